@@ -12,13 +12,14 @@ from refimpl.cli.help import GroupedCommand
 from refimpl.cli.reading import reading_options
 from refimpl.core.errors import RefimplError
 from refimpl_validation.report.options import report_options, write_reports
+from refimpl_validation.report.printing import say
 
-# Loaded only when called or listed.
-_ORACLE_COMMANDS = ("check", "export", "serve")
-
-
-class _WrongCall(click.ClickException):
-    exit_code = 2
+# Each command's module, which is loaded only when the command is called or listed.
+_LAZY_COMMANDS = {
+    "check": "refimpl_validation.oracle.commands",
+    "export": "refimpl_validation.oracle.commands",
+    "serve": "refimpl_validation.oracle.commands",
+}
 
 
 class _Commands(GroupedCommand, click.Group):
@@ -27,19 +28,19 @@ class _Commands(GroupedCommand, click.Group):
         super().format_options(context, formatter)
 
     def list_commands(self, context: click.Context) -> list[str]:
-        return [*super().list_commands(context), *_ORACLE_COMMANDS]
+        return [*super().list_commands(context), *_LAZY_COMMANDS]
 
     def get_command(self, context: click.Context, name: str) -> Any:
-        if name in _ORACLE_COMMANDS:
-            return getattr(import_module("refimpl_validation.oracle.commands"), name)
+        if name in _LAZY_COMMANDS:
+            return getattr(import_module(_LAZY_COMMANDS[name]), name)
         return super().get_command(context, name)
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         try:
             return super().main(*arguments, **options)
         except RefimplError as error:
-            _WrongCall(str(error)).show()
-            sys.exit(_WrongCall.exit_code)
+            say(f"Error: {error}", err=True)
+            sys.exit(2)
 
 
 _patterns = click.option(
@@ -118,7 +119,7 @@ def record(patterns: tuple[str, ...], fixtures: Path | None) -> None:
         raise RefimplError(f"no R case has {' or '.join(map(repr, patterns))} in its id")
     store = FixtureStore(fixtures) if fixtures else FixtureStore()
     skipped = recording.record(cases, store, progress=sys.stderr.isatty())
-    click.echo(f"Recorded {len(cases) - skipped.total()} fixtures in {store.folder}")
+    say(f"Recorded {len(cases) - skipped.total()} fixtures in {store.folder}")
     if skipped:
         reasons = (
             f"{count} fixtures were not recorded, as {why}" for why, count in skipped.items()
@@ -160,11 +161,13 @@ def _conformance_run(
     if context.live:
         bridge.connect()
     outcomes = runner.run(cases, context)
-    click.echo(terminal.render(outcomes, verbose=verbose))
-    write_reports(outcomes, json=json, junit=junit, html=html)
+    try:
+        write_reports(outcomes, json=json, junit=junit, html=html)
+    finally:
+        say(terminal.render(outcomes, verbose=verbose))
     status = exit_status(outcomes)
     if status == 2:
-        click.echo("Error: nothing was checked", err=True)
+        say("Error: nothing was checked", err=True)
     return status
 
 
