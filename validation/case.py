@@ -1,6 +1,7 @@
 """A case is one method, on one input, against one source of truth."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -19,13 +20,52 @@ Evidence = Literal["r-package", "r-composed", "published", "high-precision", "si
 Status = Literal["pass", "fail", "known-difference", "not-checkable", "skipped"]
 STATUSES: tuple[Status, ...] = ("pass", "known-difference", "not-checkable", "skipped", "fail")
 
+Finding = Literal[
+    "reproduced",
+    "close",
+    "consistent",
+    "misprint",
+    "depends",
+    "undecided",
+    "contradicted",
+    "needs-data",
+    "needs-full",
+    "not-stated",
+    "r-differs",
+    "our-limit",
+]
+FINDINGS: Mapping[Finding, str] = {
+    "reproduced": "Recomputed from data, or by rerunning the simulation, and it agrees.",
+    "close": "Recomputed. Some digits differ, by a stated small amount, and the conclusion stands.",
+    "consistent": "The print agrees with itself. Nothing was recomputed.",
+    "misprint": "The print disagrees with itself, or cannot be meant.",
+    "depends": "It holds under some natural readings of a choice that the paper leaves open, and "
+    "not under others.",
+    "undecided": "The simulation cannot tell.",
+    "contradicted": "The paper says it, and it fails under every natural reading that we tried.",
+    "needs-data": "Not run: it needs data that refimpl does not hold.",
+    "needs-full": "Not decided: a quick run is too small, and --full decides.",
+    "not-stated": "Not run: the paper leaves out a number or a setting that the check needs.",
+    "r-differs": "R is wrong, or has another convention.",
+    "our-limit": "Our own method falls short.",
+}
+"""What each finding means, in the order in which reports count them."""
+
+_OF_KNOWN_DIFFERENCES: Mapping[str, Finding] = {
+    "r-package": "r-differs",
+    "r-composed": "r-differs",
+    "high-precision": "our-limit",
+    "simulation": "our-limit",
+}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
     """What a run was asked for.
 
-    ``full`` runs simulations at the papers' size. ``data`` holds the files that the user
-    supplied, by name, and ``reading`` the keywords of ``read_table`` for them.
+    ``full`` runs simulations at full size, and ``replications`` runs the papers' simulations with
+    that many series instead. ``data`` holds the files that the user supplied, by name, and
+    ``reading`` the keywords of ``read_table`` for them.
     """
 
     fixtures: FixtureStore = field(default_factory=FixtureStore)
@@ -37,17 +77,32 @@ class Context:
     dask: str | None = None
     checkpoint: Path | None = None
     progress: bool = False
+    replications: int | None = None
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A result that a report opens with: a title, and a few lines of at most 96 characters."""
+
+    title: str
+    lines: Sequence[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """What a case found. Tables and figures go by caption; a figure is drawn only if wanted."""
+    """What a case found. Tables and figures go by caption; a figure is drawn only if wanted.
+
+    ``status`` decides the exit status, and ``finding`` says what a reader should conclude. Read it
+    from the ``Outcome``, which supplies it where it follows from the evidence.
+    """
 
     status: Status
     message: str = ""
     comparisons: Sequence[Comparison] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     figures: Mapping[str, Callable[[], "Figure"]] = field(default_factory=dict)
+    finding: Finding | None = None
+    headline: Headline | None = None
 
     @property
     def digits(self) -> float | None:
@@ -69,8 +124,13 @@ def judge(
     note: str = "",
     tables: Mapping[str, pd.DataFrame] | None = None,
     figures: Mapping[str, Callable[[], "Figure"]] | None = None,
+    finding: Finding | None = None,
+    headline: Headline | None = None,
 ) -> Verdict:
-    """Pass if all comparisons agree. A known difference must still differ, and hold its pins."""
+    """Pass if all comparisons agree. A known difference must still differ, and hold its pins.
+
+    A failure drops the ``finding`` and the ``headline``, which were written for another result.
+    """
     differing = "; ".join(str(each) for each in comparisons if not each.agrees)
     status: Status
     if not comparisons:
@@ -85,7 +145,9 @@ def judge(
         status, message = "fail", "the known difference is gone: make this an ordinary case"
     else:
         status, message = "known-difference", f"{known.cause} {note}".strip()
-    return Verdict(status, message, comparisons, tables or {}, figures or {})
+    if status == "fail":
+        finding = headline = None
+    return Verdict(status, message, comparisons, tables or {}, figures or {}, finding, headline)
 
 
 def decided_in_full(verdict: Verdict, context: Context) -> Verdict:
@@ -93,7 +155,7 @@ def decided_in_full(verdict: Verdict, context: Context) -> Verdict:
     if context.full or verdict.status != "pass":
         return verdict
     message = f"A quick run is too small to decide this; --full decides. {verdict.message}"
-    return replace(verdict, status="not-checkable", message=message)
+    return replace(verdict, status="not-checkable", message=message, finding="needs-full")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -184,6 +246,29 @@ class Outcome:
     verdict: Verdict
     seconds: float = 0.0
     details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def finding(self) -> Finding | None:
+        """None for a plain match with R or the referee, a failure, a skip and an oracle's case."""
+        status = self.verdict.status
+        if status in ("fail", "skipped"):
+            return None
+        if self.verdict.finding is not None:
+            return self.verdict.finding
+        if status == "not-checkable":
+            return "needs-data"
+        if status == "known-difference":
+            return _OF_KNOWN_DIFFERENCES.get(self.evidence)
+        return "reproduced" if self.evidence == "simulation" else None
+
+
+def count_findings(labels: Iterable[str]) -> dict[str, int]:
+    """How often each label occurs, in the order of reports.
+
+    A case's label is its finding, or its status where it has none.
+    """
+    counts = Counter(labels)
+    return {label: counts[label] for label in ("pass", *FINDINGS, *STATUSES) if counts[label]}
 
 
 def exit_status(outcomes: Sequence[Outcome]) -> int:
