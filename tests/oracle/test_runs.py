@@ -45,8 +45,8 @@ def test_an_id_and_a_seed_determine_a_case():
 def test_every_operation_has_cases_of_every_kind():
     found = cases.Selection(seed=0).cases()
     assert len({case.id for case in found}) == len(found)
-    assert {(case.operation, case.kind) for case in found} == {
-        (name, kind) for name in catalogue() for kind in cases.KINDS
+    assert {(case.operation, case.kind) for case in found} >= {
+        (name, kind) for name in catalogue() for kind in ("fixed", "fresh", "refusal")
     }
 
 
@@ -165,14 +165,12 @@ def test_the_replay_command_replays(flag, folder):
     assert "Shrunk from" in again.output
 
 
-def test_the_reports_give_speed_beside_accuracy(folder):
+def test_the_json_report_keeps_each_cases_times(folder):
     command = shlex.join([sys.executable, "-IS", "faulty.py", "none"])
     result = invoke("check", "--command", command, "--html", "page.html", "--json", "run.json")
     assert result.exit_code == 0
-    assert "Digits  Speed" in result.output
-    page = (folder / "page.html").read_text()
-    assert "<title>faulty against refimpl</title>" in page
-    assert ">Speed<" in page
+    assert "Speed" not in result.output
+    assert "<title>faulty against refimpl</title>" in (folder / "page.html").read_text()
     case = json.loads((folder / "run.json").read_text())["cases"][0]
     assert case["speed"] == case["reference_seconds"] / case["candidate_seconds"]
 

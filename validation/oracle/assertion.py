@@ -49,7 +49,7 @@ def assert_matches(
     with candidate:
         if operation not in candidate.operations:
             raise AssertionError(f"{candidate.name} does not implement {operation}")
-        answer = candidate.ask(problem.operation, problem.inputs)
+        answer = candidate.attempt(problem)
         verdict = judge_answer(problem, answer)
         if verdict.status == "fail":
             verdict, _ = Examiner(candidate).explained(problem, answer, verdict)

@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from refimpl.core.errors import RefimplError
 from refimpl_validation.operation import Operation, Values
+from refimpl_validation.oracle.problem import Problem
 from refimpl_validation.oracle.protocol import Answer, read_outputs
 from refimpl_validation.registry import catalogue
 
@@ -32,6 +33,10 @@ class Candidate(ABC):
     @abstractmethod
     def ask(self, operation: Operation, inputs: Values) -> Answer:
         """Its answer, or what went wrong."""
+
+    def attempt(self, problem: Problem) -> Answer:
+        """As :meth:`ask`, under any limits that suit the problem's size."""
+        return self.ask(problem.operation, problem.inputs)
 
     def __enter__(self) -> Self:
         return self

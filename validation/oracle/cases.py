@@ -4,7 +4,7 @@ import hashlib
 import re
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -12,13 +12,17 @@ import numpy as np
 from refimpl.core.errors import RefimplError
 from refimpl_validation.case import RCase
 from refimpl_validation.fixtures import FixtureStore
-from refimpl_validation.operation import Operation, Refusal
+from refimpl_validation.operation import Operation, Refusal, Values
 from refimpl_validation.oracle.candidate import known_operations
 from refimpl_validation.oracle.problem import Problem, profile_named
 from refimpl_validation.registry import UNLOADABLE, all_cases, catalogue
+from refimpl_validation.rules import rules_of
+from refimpl_validation.sizes import all_sizes
 
-KINDS = ("fixed", "fresh", "refusal")
+KINDS = ("fixed", "fresh", "refusal", "rule", "large")
 FRESH = 3
+# A large case has only so many sets of data, so that the reference's answers can be kept.
+VARIANTS = 3
 
 
 @dataclass(frozen=True)
@@ -37,8 +41,26 @@ class OracleCase:
 
     @property
     def problem(self) -> Problem:
-        seed = 0 if self.kind == "fixed" else self.seed
-        return _problem(self.operation, self.kind, self.name, seed, self.profile)
+        return (_large_problem if self.kind == "large" else _problem)(self._with_own_seed())
+
+    @property
+    def settings(self) -> Values:
+        """Of a large case: what its inputs are drawn with."""
+        return dict(all_sizes()[self.operation].large[self.name])
+
+    @property
+    def rule(self) -> str:
+        """Of a rule case: the rule in words."""
+        return rules_of(self.operation)[self.name].statement if self.kind == "rule" else ""
+
+    def generator(self) -> np.random.Generator:
+        """The source of its data, from the start."""
+        words = f"{self._with_own_seed().seed}/{self.operation}/{self.kind}/{self.name}"
+        return np.random.default_rng(int.from_bytes(hashlib.sha256(words.encode()).digest()))
+
+    def _with_own_seed(self) -> "OracleCase":
+        seed = {"fixed": 0, "large": self.seed % VARIANTS}.get(self.kind, self.seed)
+        return replace(self, seed=seed)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +70,7 @@ class Selection:
     seed: int
     profile: str = "float64"
     fresh: int = FRESH
+    quick: bool = False
     operations: Sequence[str] = ()
     patterns: Sequence[str] = ()
     ids: Sequence[str] = ()
@@ -68,6 +91,7 @@ class Selection:
             found = [self._named(each) for each in dict.fromkeys(self.ids)]
         else:
             found = self.all_cases(known_operations(self.operations or catalogue()))
+            found = [case for case in found if not (self.quick and case.kind == "large")]
         chosen = [
             case
             for case in found
@@ -91,6 +115,12 @@ class Selection:
                     for number in range(self.fresh)
                 ],
                 "refusal": list(_refusals(operation)),
+                "rule": [
+                    each.name
+                    for each in rules_of(name).values()
+                    if self.profile == "float64" or not each.double_only
+                ],
+                "large": list(all_sizes()[name].large) if name in all_sizes() else [],
             }
             found += [self._case(name, kind, each) for kind in KINDS for each in names[kind]]
         return found
@@ -135,15 +165,25 @@ def _refusals(operation: Operation) -> dict[str, Refusal]:
 
 # Kept, with the reference's answers, for those who check many candidates in one process.
 @lru_cache(maxsize=4096)
-def _problem(operation_name: str, kind: str, name: str, seed: int, profile_name: str) -> Problem:
-    operation, profile = catalogue()[operation_name], profile_named(profile_name)
-    if kind == "fixed":
-        fixture = FixtureStore().recorded(f"{operation_name}/{name}")
+def _problem(case: OracleCase) -> Problem:
+    operation, profile = catalogue()[case.operation], profile_named(case.profile)
+    if case.kind == "fixed":
+        fixture = FixtureStore().recorded(f"{case.operation}/{case.name}")
         return Problem(operation, fixture["inputs"], profile)
-    digest = hashlib.sha256(f"{seed}/{operation_name}/{kind}/{name}".encode()).digest()
-    rng = np.random.default_rng(int.from_bytes(digest))
-    if kind == "fresh":
-        return Problem(operation, operation.generate(rng, name.rpartition("-")[0]), profile)
+    rng = case.generator()
+    if case.kind == "fresh":
+        return Problem(operation, operation.generate(rng, case.name.rpartition("-")[0]), profile)
+    if case.kind == "rule":
+        rule = rules_of(case.operation)[case.name]
+        return Problem(operation, rule.generate(rng), profile, must_refuse=rule.refused)
     valid = Problem(operation, operation.generate(rng, "plain"), profile).inputs
-    spoilt = {**valid, **_refusals(operation)[name].spoil(valid)}
+    spoilt = {**valid, **_refusals(operation)[case.name].spoil(valid)}
     return Problem(operation, spoilt, profile, must_refuse=True)
+
+
+# Each holds megabytes.
+@lru_cache(maxsize=16)
+def _large_problem(case: OracleCase) -> Problem:
+    sizes = all_sizes()[case.operation]
+    inputs = sizes.draw(case.generator(), **case.settings)
+    return Problem(sizes.operation, inputs, profile_named(case.profile), large=True, stored=True)

@@ -23,7 +23,7 @@ _living: set[int] = set()
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """What a candidate in a child process may use.
+    """What a candidate in a child process may use. A large case is given more of both.
 
     Attributes
     ----------
@@ -48,7 +48,7 @@ class Limits:
 class Child:
     """A running program, in a session of its own so that its descendants can be found."""
 
-    def __init__(self, words: Sequence[str], output_bytes: int):
+    def __init__(self, words: Sequence[str]):
         if os.name != "posix":
             raise RefimplError("a candidate in a child process needs a POSIX system")
         _watch_signals()
@@ -65,11 +65,11 @@ class Child:
         self._input, self._output, self._errors = (each.fileno() for each in self._pipes)
         for each in self._pipes:
             os.set_blocking(each.fileno(), False)
-        self._most, self._log = output_bytes, b""
+        self._most, self._log = 0, b""
 
-    def exchange(self, line: bytes, seconds: float) -> bytes:
+    def exchange(self, line: bytes, seconds: float, output_bytes: int) -> bytes:
         """Send a line and return the one that answers it. After a fault the child is gone."""
-        self._log = b""
+        self._most, self._log = output_bytes, b""
         try:
             return self._exchange(memoryview(line), seconds)
         except CandidateError as error:

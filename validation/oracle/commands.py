@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from refimpl_validation.report.options import report_options, write_reports
+from refimpl_validation.report.printing import say
 
 _SELECTION = [
     click.option(
@@ -24,6 +25,10 @@ _SELECTION = [
         multiple=True,
         help="Only the cases whose id holds TEXT. May be repeated.",
     ),
+    click.option(
+        "--case", "ids", metavar="ID", multiple=True, help="Only this case. May be repeated."
+    ),
+    click.option("--quick", is_flag=True, help="Leave out the large cases."),
     click.option(
         "--seed",
         type=click.IntRange(min=0),
@@ -60,7 +65,6 @@ def _given(**options: Any) -> dict[str, Any]:
 @click.option("--module", metavar="NAME", help="A Python module with a dict OPERATIONS.")
 @click.option("--command", metavar="PROGRAM", help="A program that speaks JSON Lines. No shell.")
 @_selection_options
-@click.option("--case", "ids", metavar="ID", multiple=True, help="Only this case. May be repeated.")
 @click.option(
     "--expected-failures",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -104,13 +108,15 @@ def check(
     try:
         run = oracle.check(candidate, progress=sys.stderr.isatty(), **_given(**options))
     except KeyboardInterrupt:
-        click.echo("Interrupted", err=True)
+        say("Interrupted", err=True)
         sys.exit(130)
-    click.echo(run.summary(verbose=verbose))
     about = {"candidate": run.candidate, "seed": run.seed, "profile": run.profile}
-    write_reports(run.outcomes, about, json=json, junit=junit, html=html)
+    try:
+        write_reports(run.outcomes, about, json=json, junit=junit, html=html)
+    finally:
+        say(run.summary(verbose=verbose))
     if run.exit_status == 2:
-        click.echo("Error: nothing was checked", err=True)
+        say("Error: nothing was checked", err=True)
     sys.exit(run.exit_status)
 
 
@@ -123,9 +129,9 @@ def export(folder: Path, **options: Any) -> None:
 
     manifest = oracle.export(folder, progress=sys.stderr.isatty(), **_given(**options))
     count = sum(entry["cases"] for entry in manifest["operations"].values())
-    click.echo(f"Wrote {count} cases to {folder}, with seed {manifest['seed']}")
+    say(f"Wrote {count} cases to {folder}, with seed {manifest['seed']}")
     if manifest["left_out"]:
-        click.echo(f"Left out {len(manifest['left_out'])} that cannot be judged: see manifest.json")
+        say(f"Left out {len(manifest['left_out'])} that cannot be judged: see manifest.json")
 
 
 @click.command()

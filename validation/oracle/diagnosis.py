@@ -25,7 +25,7 @@ def earliest_stage(candidate: Candidate, problem: Problem) -> tuple[str | None, 
         except ValueError:
             continue  # The stage has no part in a computation with these options.
         if name in candidate.operations and not part.defect:
-            verdict = judge_answer(part, candidate.ask(part.operation, part.inputs))
+            verdict = judge_answer(part, candidate.attempt(part))
             status = verdict.status
             if status == "fail":
                 return name, f"{name}, in {verdict.message.splitlines()[0]}"
@@ -69,7 +69,7 @@ def shrink(
             end -= block
             if smaller.defect:
                 continue
-            reply = candidate.ask(smaller.operation, smaller.inputs)
+            reply = candidate.attempt(smaller)
             if reply.kind == "fault":
                 return problem, verdict
             found = judge_answer(smaller, reply)

@@ -51,7 +51,7 @@ class Examiner:
         if problem.defect:
             verdict = Verdict("skipped", problem.defect)
         else:
-            answer = self._candidate.ask(problem.operation, problem.inputs)
+            answer = self._candidate.attempt(problem)
             verdict = judge_answer(problem, answer)
             if verdict.status == "pass" and answer.seconds > 0:
                 details = {
@@ -65,9 +65,10 @@ class Examiner:
                 if self._explain:
                     verdict, details = self.explained(problem, answer, verdict)
                 details["replay"] = self._replay(case)
-                verdict = replace(
-                    verdict, message=f"{verdict.message}\nReplay: {details['replay']}"
-                )
+                lines = [f"The rule: {case.rule}"] * bool(case.rule)
+                lines += [f"Replay: {details['replay']}"]
+                verdict = replace(verdict, message="\n".join([verdict.message, *lines]))
+            details["sizes"] = problem.sizes
         seconds = time.perf_counter() - started
         return Outcome(case.id, case.operation, case.kind, verdict, seconds, details)
 

@@ -28,8 +28,10 @@ def export(
     seed: int | None = None,
     profile: str = "float64",
     fresh: int = FRESH,
+    quick: bool = False,
     operations: Sequence[str] = (),
     patterns: Sequence[str] = (),
+    ids: Sequence[str] = (),
     progress: bool = False,
 ) -> dict[str, Any]:
     """Write a manifest, and a file of cases for each operation: all of them or nothing.
@@ -38,7 +40,7 @@ def export(
     ----------
     folder
         New or empty.
-    seed, profile, fresh, operations, patterns, progress
+    seed, profile, fresh, quick, operations, patterns, ids, progress
         As in :func:`check`.
 
     Returns
@@ -50,8 +52,10 @@ def export(
         seed=seed_or_drawn(seed),
         profile=profile,
         fresh=fresh,
+        quick=quick,
         operations=operations,
         patterns=patterns,
+        ids=ids,
     )
     cases, target = selection.cases(), Path(folder).resolve()
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"

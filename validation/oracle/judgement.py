@@ -7,7 +7,7 @@ import numpy as np
 from refimpl_validation.case import Verdict
 from refimpl_validation.compare import Comparison, claim, compare
 from refimpl_validation.operation import Values
-from refimpl_validation.oracle.problem import Problem, representable
+from refimpl_validation.oracle.problem import Margin, Problem, representable
 from refimpl_validation.oracle.protocol import Answer, quoted
 from refimpl_validation.tolerances.oracle import FLOAT64
 
@@ -80,9 +80,20 @@ def _compare(
     value, declared = actual[name], problem.operation.outputs[name].tolerance
     if value.shape != expected.shape or not value.size:
         return compare(name, value, expected, declared)
+    if problem.large:
+        usual = _within(problem, name, value, expected, problem.margin(name, expected, probe=False))
+        if usual.agrees:
+            return usual
     margin = problem.margin(name, expected)
     if not margin.judgeable and (np.isfinite(value) == np.isfinite(expected)).all():
         return None
+    return _within(problem, name, value, expected, margin)
+
+
+def _within(
+    problem: Problem, name: str, value: np.ndarray, expected: np.ndarray, margin: Margin
+) -> Comparison:
+    declared = problem.operation.outputs[name].tolerance
     tolerance = replace(
         declared,
         relative=0.0,

@@ -1,6 +1,7 @@
 """One input to one operation: what the reference answers, and how far a candidate may stray."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ import numpy as np
 from refimpl.core.errors import RefimplError
 from refimpl.core.types import Array
 from refimpl_validation.operation import Operation, Values
+from refimpl_validation.oracle import cache
 from refimpl_validation.oracle.conditioning import (
     drift,
     element_scale,
@@ -19,6 +21,7 @@ from refimpl_validation.oracle.conditioning import (
     usual_margin,
 )
 from refimpl_validation.oracle.protocol import Answer
+from refimpl_validation.sizes import all_sizes
 from refimpl_validation.tolerances.oracle import (
     BETTER,
     FLOAT64,
@@ -43,12 +46,24 @@ class Margin:
 
 
 class Problem:
-    """The inputs are completed with their defaults, and rounded to the profile's precision."""
+    """The inputs are completed with their defaults, and rounded to the profile's precision.
+
+    A ``large`` problem's conditioning is probed only for an answer outside the usual margin. What
+    the reference says of a ``stored`` one is kept on disk.
+    """
 
     def __init__(
-        self, operation: Operation, inputs: Values, profile: Profile, *, must_refuse: bool = False
+        self,
+        operation: Operation,
+        inputs: Values,
+        profile: Profile,
+        *,
+        must_refuse: bool = False,
+        large: bool = False,
+        stored: bool = False,
     ):
         self.operation, self.profile, self.must_refuse = operation, profile, must_refuse
+        self.large, self._stored = large, stored
         self.inputs: Values = {
             name: representable(value, profile)
             for name, value in operation.complete(inputs).items()
@@ -56,14 +71,36 @@ class Problem:
 
     @cached_property
     def reference(self) -> Answer:
-        started = time.perf_counter()
-        try:
+        def timed() -> Values:
+            started = time.perf_counter()
             outputs = run_quietly(self.operation, self.inputs)
+            return {**outputs, ".seconds": time.perf_counter() - started}
+
+        try:
+            outputs = self._once("outputs", timed)
         except RefimplError as error:
             return Answer("refused", text=str(error))
         except Exception as error:
             return Answer("error", text=f"{type(error).__name__}: {error}")
-        return Answer("outputs", outputs, seconds=time.perf_counter() - started)
+        seconds = float(outputs.pop(".seconds"))
+        return Answer("outputs", outputs, seconds=seconds)
+
+    def _once(self, question: str, compute: Callable[[], Values]) -> Values:
+        if not self._stored:
+            return compute()
+        question = f"{question} of {self.operation.name} in {self.profile.name}"
+        return cache.remembered(question, self.inputs, compute)
+
+    @property
+    def numbers(self) -> int:
+        """How many there are in the request and in the reference's answer."""
+        return count_numbers(self.inputs) + count_numbers(self.reference.outputs)
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """In each of the operation's dimensions. Input that must be refused has none."""
+        sizes = all_sizes().get(self.operation.name)
+        return {} if sizes is None or self.must_refuse else sizes.measure(self.inputs)
 
     @property
     def defect(self) -> str:
@@ -78,7 +115,10 @@ class Problem:
 
     @cached_property
     def sensitivity(self) -> Values:
-        return sensitivity(self.operation, self.inputs, self.reference.outputs, self.profile)
+        return self._once(
+            "sensitivity",
+            lambda: sensitivity(self.operation, self.inputs, self.reference.outputs, self.profile),
+        )
 
     @cached_property
     def needs_double(self) -> bool:
@@ -101,8 +141,11 @@ class Problem:
                 return True
         return False
 
-    def margin(self, name: str, expected: Array) -> Margin:
-        """Around the reference's value, or around its value for another choice in a tie."""
+    def margin(self, name: str, expected: Array, *, probe: bool = True) -> Margin:
+        """Around the reference's value, or around its value for another choice in a tie.
+
+        Without ``probe`` it is the margin of well-conditioned input, which is never wider.
+        """
         tolerance, profile = self.operation.outputs[name].tolerance, self.profile
         scale = element_scale(expected, tolerance, profile)
         if is_discrete(tolerance):
@@ -110,7 +153,7 @@ class Problem:
             step = 0.0 if profile is FLOAT64 else 2 * profile.epsilon
             rounding = np.where(expected == np.round(expected), 0.0, drift(self.inputs, step))
             return Margin(rounding, rounding, True)
-        change = self.sensitivity.get(name, np.zeros(()))
+        change = (self.sensitivity if probe else {}).get(name, np.zeros(()))
         if change.shape != expected.shape:
             change = change.max(initial=0.0)
         usual = usual_margin(expected, tolerance, profile)
@@ -123,6 +166,10 @@ class Problem:
             better if tolerance.side == "at least" else worse,
             bool(np.all((SAFETY * change <= cap) | (HEADROOM * change <= usual))),
         )
+
+
+def count_numbers(values: Values) -> int:
+    return sum(map(np.size, values.values()))
 
 
 def representable(value: object, profile: Profile) -> object:

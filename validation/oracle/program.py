@@ -5,6 +5,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Self
 
 from refimpl.core.errors import RefimplError
@@ -13,11 +14,21 @@ from refimpl_validation.operation import Operation, Values
 from refimpl_validation.oracle import protocol
 from refimpl_validation.oracle.candidate import Candidate, known_operations
 from refimpl_validation.oracle.child import Child, Limits
+from refimpl_validation.oracle.problem import Problem
 from refimpl_validation.oracle.protocol import Answer, CandidateError
 
 # So many faults in a row, which together cost as many time limits, end an operation or the run.
 _OPERATION_PATIENCE = 2
 _RUN_PATIENCE = 5
+
+# No case of the quick check holds so many numbers, so those have the limits as they are given.
+_SMALL = 20_000
+# A larger one gets a time limit for each so many numbers, or for each so many of the reference's
+# seconds, within these bounds. By default that is 4 ms a number, or 300 times the reference's time.
+_NUMBERS_PER_LIMIT = 2_500
+_REFERENCE_SECONDS_PER_LIMIT = 1 / 30
+_FEWEST_LIMITS, _MOST_LIMITS = 3, 180
+_BYTES_PER_NUMBER = 64
 
 
 class Program(Candidate):
@@ -65,6 +76,12 @@ class Program(Candidate):
             child.close()
 
     def ask(self, operation: Operation, inputs: Values) -> Answer:
+        return self._ask(operation, inputs, self._limits)
+
+    def attempt(self, problem: Problem) -> Answer:
+        return self._ask(problem.operation, problem.inputs, limits_for(problem, self._limits))
+
+    def _ask(self, operation: Operation, inputs: Values, limits: Limits) -> Answer:
         for scope, patience in ((None, _RUN_PATIENCE), (operation.name, _OPERATION_PATIENCE)):
             lost = self._faults[scope]
             if len(lost) >= patience and sum(lost) >= patience * self._limits.seconds:
@@ -77,7 +94,7 @@ class Program(Candidate):
         try:
             child = self._child or self._start()
             sent = time.perf_counter()
-            reply = child.exchange(line, self._limits.seconds)
+            reply = child.exchange(line, limits.seconds, limits.output_bytes)
             round_trip = time.perf_counter() - sent
             answer = protocol.read_answer(operation, protocol.parse(reply), round_trip)
         except CandidateError as error:
@@ -100,9 +117,12 @@ class Program(Candidate):
 
     def _start(self) -> Child:
         self._stop()
-        self._child = Child(self._words, self._limits.output_bytes)
+        self._child = Child(self._words)
+        limits = self._limits
         try:
-            reply = self._child.exchange(_line(protocol.HELLO), self._limits.start_seconds)
+            reply = self._child.exchange(
+                _line(protocol.HELLO), limits.start_seconds, limits.output_bytes
+            )
             name, operations = protocol.read_hello(protocol.parse(reply))
             self.name, self.operations = name or self.name, known_operations(operations)
         except BaseException:
@@ -114,6 +134,22 @@ class Program(Candidate):
         child, self._child = self._child, None
         if child is not None:
             child.kill()
+
+
+def limits_for(problem: Problem, limits: Limits) -> Limits:
+    """The limits grown with the problem, so that an honest slow port passes."""
+    if not problem.large and problem.numbers <= _SMALL:
+        return limits
+    times = max(
+        problem.numbers / _NUMBERS_PER_LIMIT,
+        problem.reference.seconds / _REFERENCE_SECONDS_PER_LIMIT,
+        _FEWEST_LIMITS,
+    )
+    return replace(
+        limits,
+        seconds=limits.seconds * min(round(times), _MOST_LIMITS),
+        output_bytes=limits.output_bytes + _BYTES_PER_NUMBER * problem.numbers,
+    )
 
 
 def _line(message: Values) -> bytes:

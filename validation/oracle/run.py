@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from tqdm import tqdm
 
 from refimpl_validation.case import Outcome
+from refimpl_validation.oracle import terminal
 from refimpl_validation.oracle.candidate import Candidate, Functions, InProcess
 from refimpl_validation.oracle.cases import FRESH, Selection, seed_or_drawn
 from refimpl_validation.oracle.examiner import Examiner
 from refimpl_validation.oracle.expected_failures import Source, read_entries
-from refimpl_validation.report import terminal
 from refimpl_validation.report.overview import UNIMPLEMENTED
 
 
@@ -40,7 +40,7 @@ class Run:
     def summary(self, *, verbose: bool = False) -> str:
         """The report that the command prints."""
         heading = f"{self.candidate}, seed {self.seed}, {self.profile}"
-        return terminal.render_check(self.outcomes, heading, verbose=verbose)
+        return terminal.render(self.outcomes, heading, verbose=verbose)
 
     def __repr__(self) -> str:
         return f"<Run: {self.summary().splitlines()[-1]}>"
@@ -52,6 +52,7 @@ def check(
     seed: int | None = None,
     profile: str = "float64",
     fresh: int = FRESH,
+    quick: bool = False,
     operations: Sequence[str] = (),
     patterns: Sequence[str] = (),
     ids: Sequence[str] = (),
@@ -72,6 +73,8 @@ def check(
         The candidate's precision: "float64" or "float32".
     fresh
         How many fresh cases each operation gets at each of its difficulties.
+    quick
+        Leave out the large cases.
     operations, patterns, ids
         Only these operations; only ids that hold one of these texts, such as "/fresh/"; only
         these very cases.
@@ -93,6 +96,7 @@ def check(
         seed=seed_or_drawn(seed),
         profile=profile,
         fresh=fresh,
+        quick=quick,
         operations=operations,
         patterns=patterns,
         ids=ids,
