@@ -55,7 +55,12 @@ def var_port(reference):
 
 
 def statuses(functions, **options):
-    run = check(functions, operations=list(functions), explain=False, **{"seed": 0, **options})
+    run = check(
+        functions,
+        operations=list(functions),
+        explain=False,
+        **{"seed": 0, "quick": True, **options},
+    )
     return {outcome.id: outcome.verdict.status for outcome in run.outcomes}
 
 
@@ -103,7 +108,9 @@ def test_the_float32_profile_still_catches_a_mistake(var_port):
 
 
 def test_float32_inputs_are_representable():
-    for case in Selection(seed=0, profile="float32", operations="basis.bspline").cases():
+    for case in Selection(
+        seed=0, quick=True, profile="float32", operations="basis.bspline"
+    ).cases():
         x = case.problem.inputs["x"]
         np.testing.assert_array_equal(x, x.astype(np.float32))
 

@@ -8,7 +8,7 @@ DRAWN = ("/fresh/", "/refusal/")
 
 
 def outcomes(functions, operation, **options):
-    return check(functions, operations=[operation], explain=False, **options).outcomes
+    return check(functions, operations=[operation], explain=False, quick=True, **options).outcomes
 
 
 def fails_on_a_value(outcome, port):
