@@ -219,7 +219,9 @@ class Check:
         For the page of verdicts: "Spline", "Table 2", and what is checked, in a sentence.
     needs
         The name under which ``--data NAME=FILE`` supplies data that are not public. Without it
-        the case is not checkable, and ``run`` is not called.
+        ``run`` is not called.
+    without_data
+        What can be checked instead, such as the print against itself. By default nothing can.
     """
 
     id: str
@@ -231,6 +233,7 @@ class Check:
     item: str = ""
     statement: str = ""
     needs: str = ""
+    without_data: Callable[[Context], Verdict] | None = None
 
 
 Case = RCase | Check
