@@ -52,11 +52,13 @@ def run_case(case: Case, context: Context) -> Outcome:
         else:
             about = {"paper": case.paper, "item": case.item, "statement": case.statement}
             details = {key: text for key, text in about.items() if text}
-            if case.needs and case.needs not in context.data:
-                needed = f"The data are not public: supply them with --data {case.needs}=FILE."
-                verdict = Verdict("not-checkable", needed)
-            else:
+            if not case.needs or case.needs in context.data:
                 verdict = _run_check(case, context)
+            elif case.without_data is not None:
+                verdict = case.without_data(context)
+            else:
+                needed = f"It needs the paper's data: supply them with --data {case.needs}=FILE."
+                verdict = Verdict("not-checkable", needed)
     except bridge.MissingPackageError as error:
         verdict = Verdict("skipped", str(error))
     except RefimplError as error:
