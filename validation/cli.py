@@ -66,9 +66,15 @@ _fixtures = click.option(
 @_patterns
 @report_options
 @click.option("-v", "--verbose", is_flag=True, help="Show every case and quantity.")
-@click.option("--live", is_flag=True, help="Ask R through rpy2, in place of the fixtures.")
+@click.option("--live", is_flag=True, help="Ask R, in place of the fixtures.")
 @click.option("--full", is_flag=True, help="Run the simulations at the papers' size.")
-@click.option("--data", metavar="NAME=FILE", multiple=True, help="Data that are not public.")
+@click.option(
+    "--replications",
+    type=click.IntRange(min=2),
+    metavar="N",
+    help="Series for each of the papers' simulations, in place of the usual number.",
+)
+@click.option("--data", metavar="NAME=FILE", multiple=True, help="A paper's data, to refit from.")
 @click.option(
     "--jobs",
     type=click.IntRange(min=1),
@@ -118,6 +124,7 @@ def record(patterns: tuple[str, ...], fixtures: Path | None) -> None:
     if not cases:
         raise RefimplError(f"no R case has {' or '.join(map(repr, patterns))} in its id")
     store = FixtureStore(fixtures) if fixtures else FixtureStore()
+    _start_r()
     skipped = recording.record(cases, store, progress=sys.stderr.isatty())
     say(f"Recorded {len(cases) - skipped.total()} fixtures in {store.folder}")
     if skipped:
@@ -142,7 +149,6 @@ def _conformance_run(
     from refimpl_validation import runner
     from refimpl_validation.case import Context, exit_status
     from refimpl_validation.fixtures import FixtureStore
-    from refimpl_validation.r import bridge
     from refimpl_validation.registry import select
     from refimpl_validation.report import terminal
 
@@ -159,7 +165,7 @@ def _conformance_run(
     if context.reading and not context.data:
         raise RefimplError("the flags for reading a file apply to --data, and none was given")
     if context.live:
-        bridge.connect()
+        _start_r()
     outcomes = runner.run(cases, context)
     try:
         write_reports(outcomes, json=json, junit=junit, html=html)
@@ -169,6 +175,13 @@ def _conformance_run(
     if status == 2:
         say("Error: nothing was checked", err=True)
     return status
+
+
+def _start_r() -> None:
+    from refimpl_validation.r import bridge
+
+    if note := bridge.connect().note:
+        say(note, err=True)
 
 
 def _supplied_files(pairs: tuple[str, ...]) -> dict[str, Path]:

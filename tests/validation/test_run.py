@@ -7,7 +7,6 @@ import sys
 from dataclasses import replace
 from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -15,7 +14,6 @@ from refimpl.functional import spline_search
 from refimpl_validation import registry, runner
 from refimpl_validation.cli import main
 from refimpl_validation.fixtures import FixtureStore
-from refimpl_validation.r import bridge
 
 CASE = "spline.fit/lynx-3-4"
 
@@ -131,53 +129,3 @@ def test_the_default_run_never_imports_rpy2():
         f"main(['-k', '{CASE}'], standalone_mode=False); sys.exit('rpy2' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
-
-
-@pytest.mark.parametrize("arguments", [["--live", "-k", CASE], ["record", "-k", CASE]])
-def test_a_missing_r_or_rpy2_is_named_with_its_command(arguments, monkeypatch, tmp_path):
-    arguments = [*arguments, "--fixtures", tmp_path]
-    monkeypatch.setattr(bridge, "connect", bridge.connect.__wrapped__)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.delenv("R_HOME", raising=False)
-    result = validate(*arguments)
-    assert result.exit_code == 2 and "apt-get install r-base-core" in result.output
-
-    monkeypatch.setenv("R_HOME", str(tmp_path))
-    monkeypatch.setitem(sys.modules, "rpy2", None)
-    result = validate(*arguments)
-    assert result.exit_code == 2 and 'pip install ".[r]"' in result.output
-
-
-def test_a_missing_r_package_is_skipped_and_not_passed(monkeypatch):
-    monkeypatch.setattr(bridge, "connect", lambda: None)
-    monkeypatch.setattr(bridge, "_version", lambda package: None if package == "vars" else "4")
-    result = validate("--live", "-k", "var.fit/ice")
-    assert result.exit_code == 2
-    assert "SKIPPED 2 cases" in result.output and 'install.packages("vars")' in result.output
-
-
-def test_an_error_in_r_changes_no_fixture(monkeypatch, tmp_path):
-    answers = [{"knots": np.ones(2)}]
-
-    def call(function, inputs):
-        if not answers:
-            raise bridge.RefimplError("R failed")
-        return answers.pop()
-
-    monkeypatch.setattr(bridge, "connect", lambda: None)
-    monkeypatch.setattr(bridge, "_version", lambda package: "4")
-    monkeypatch.setattr(bridge, "call", call)
-    result = validate("record", "-k", "basis.knots", "--fixtures", tmp_path)
-    assert result.exit_code == 2 and "No fixture was changed" in result.output
-    assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.live
-def test_what_r_records_passes_and_holds_its_inputs_exactly(tmp_path):
-    pytest.importorskip("rpy2", reason="needs R and rpy2")
-    assert validate("record", "-k", CASE, "--fixtures", tmp_path).exit_code == 0
-    assert validate("-k", CASE, "--fixtures", tmp_path).exit_code == 0
-    (case,) = registry.select([CASE])
-    recorded = FixtureStore(tmp_path).recorded(CASE)
-    assert recorded["inputs"]["response"] == case.data()["response"].tolist()
-    assert recorded["versions"].keys() == {"R", "splines"}

@@ -1,12 +1,12 @@
-"""Call the functions of this folder's .R files through rpy2, which only this module imports.
+"""Call the functions of this folder's .R files, through rpy2 if it starts and else through Rscript.
 
-Arrays cross as doubles in memory, never as text, so no digit is lost.
+On both routes arrays cross as doubles, never as text, so the two give the same bits.
 """
 
+import os
 import shutil
 from collections.abc import Mapping, Sequence
 from functools import cache
-from os import environ
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,16 @@ import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.types import Array
+from refimpl_validation.r import embedded
+from refimpl_validation.r.embedded import Embedded
+from refimpl_validation.r.rscript import Rscript
 
-_IN_DEBIAN = {"KernSmooth", "MASS", "locfit", "mgcv", "nlme", "tseries", "urca"}
+ROUTE = "REFIMPL_R"
+_IN_DEBIAN = {"KernSmooth", "MASS", "locfit", "mgcv", "nlme", "sandwich", "tseries", "urca"}
 
 
 class MissingRError(RefimplError):
-    """R or rpy2 is not installed."""
+    """R is not installed, or the route that was demanded cannot start it."""
 
 
 class MissingPackageError(RefimplError):
@@ -27,27 +31,34 @@ class MissingPackageError(RefimplError):
 
 
 @cache
-def connect() -> tuple[Any, Any]:
-    """Start R. Returns ``rpy2.robjects`` and the environment that holds our R functions."""
-    if shutil.which("R") is None and "R_HOME" not in environ:
-        raise MissingRError(
-            "R is not installed. On Debian or Ubuntu: apt-get install r-base-core r-base-dev"
-        )
-    try:
-        from rpy2 import robjects
-    except ModuleNotFoundError as error:
-        raise MissingRError('rpy2 is not installed. In a clone: pip install ".[r]"') from error
-    except Exception as error:
-        raise MissingRError(
-            f'rpy2 cannot start R ({error}). Reinstall it in a clone: pip install ".[r]"'
-        ) from error
-    functions = robjects.r["new.env"]()
-    for path in sorted(Path(__file__).parent.glob("*.R")):
-        try:
-            robjects.r["sys.source"](str(path), envir=functions)
-        except Exception as error:
-            raise RefimplError(f"R cannot load {path.name}: {error}") from error
-    return robjects, functions
+def connect() -> Embedded | Rscript:
+    """Start R with our functions loaded. Its ``note`` says why rpy2 was passed over, if it was."""
+    route = os.environ.get(ROUTE, "").lower()
+    if route not in ("", "rpy2", "rscript"):
+        raise RefimplError(f"{ROUTE} must be rpy2 or Rscript, not {os.environ[ROUTE]!r}")
+    program = find_rscript()
+    obstacle = "" if route == "rscript" else embedded.obstacle()
+    if route != "rscript" and not obstacle:
+        return Embedded()
+    r = Rscript(program)
+    if obstacle:
+        version = str(r.ask("bridge_version", {"package": "base"}))
+        advice = f'{obstacle} For R {version}: pip install "{embedded.requirement(version)}".'
+        if route == "rpy2":
+            r.close()
+            raise MissingRError(advice)
+        r.note = f"{advice} Going on through Rscript, which gives the same numbers."
+    return r
+
+
+def find_rscript() -> str:
+    """That of ``R_HOME``, which is the R that rpy2 would start, or else the one on the path."""
+    home = os.environ.get("R_HOME")
+    program = shutil.which("Rscript", path=Path(home, "bin") if home else None)
+    if program is None:
+        trouble = f"R_HOME is {home}, which has no bin/Rscript" if home else "R is not installed"
+        raise MissingRError(f"{trouble}. On Debian or Ubuntu: apt-get install r-base-core")
+    return program
 
 
 def versions(packages: Sequence[str]) -> dict[str, str]:
@@ -66,15 +77,10 @@ def versions(packages: Sequence[str]) -> dict[str, str]:
 
 def call(function: str, inputs: Mapping[str, Any]) -> dict[str, Array]:
     """Call one of our R functions, and return its named list as float arrays."""
-    robjects, functions = connect()
-    arguments = robjects.ListVector({name: _to_r(robjects, each) for name, each in inputs.items()})
-    answer = functions["bridge_call"](functions[function], arguments)
-    if isinstance(answer, robjects.StrVector):
-        raise RefimplError(f"R failed in {function}: {answer[0]}")
-    return {
-        name: np.array(values, dtype=float).reshape(tuple(shape), order="F")
-        for name, (values, shape) in zip(answer.names, answer, strict=True)
-    }
+    answer = connect().ask(function, inputs)
+    if isinstance(answer, str):
+        raise RefimplError(f"R failed in {function}: {answer}")
+    return answer
 
 
 def describe_call(function: str, inputs: Mapping[str, Any]) -> str:
@@ -96,20 +102,4 @@ def describe_call(function: str, inputs: Mapping[str, Any]) -> str:
 
 @cache
 def _version(package: str) -> str | None:
-    return str(connect()[1]["bridge_version"](package)[0]) or None
-
-
-def _to_r(robjects: Any, value: Any) -> Any:
-    if value is None:
-        return robjects.NULL
-    array = np.asarray(value)
-    flat = array.ravel(order="F")
-    if array.dtype.kind in "Ub":
-        vector = (robjects.StrVector if array.dtype.kind == "U" else robjects.BoolVector)(
-            flat.tolist()
-        )
-    else:
-        vector = robjects.FloatVector(flat.astype(float).tolist())
-    if array.ndim < 2:
-        return vector
-    return robjects.r["array"](vector, dim=robjects.IntVector(array.shape))
+    return str(connect().ask("bridge_version", {"package": package})) or None
