@@ -27,21 +27,30 @@ def _timed(sky: str, *, as_table: bool = False) -> Values:
 
 
 def _daytime(sky: str) -> Values:
-    return {"irradiance": ri.solar.trim_to_daylight(ri.solar.time_average(_nrel(sky)))}
+    """Ten-minute means, from half an hour before the light to half an hour after it."""
+    means = _nrel(sky).resample("10min").mean()
+    lit, margin = means.index[means > 0.01 * means.max()], pd.Timedelta(minutes=30)
+    return {"irradiance": means[lit[0] - margin : lit[-1] + margin]}
 
 
 def _index(sky: str) -> Values:
-    """Recording this needs pvlib. Other runs read the index from the fixture."""
-    index = ri.solar.clear_sky_index(_nrel(sky), ri.solar.Location(39.7407, -105.1686))
-    return {"y": index.between_time("08:00", "14:20")}
+    """A clear-sky index, with the clear day's readings for the clear sky."""
+    day, clear = (_nrel(each).between_time("08:00", "14:20") for each in (sky, "clear"))
+    return {"y": day.to_numpy() / clear.to_numpy()}
 
 
 def network_day(sensors: int, *, rows: int = 72, paths: int = 40, causal: bool = False) -> Values:
-    """A simulated day of ten-minute means, detrended, and the bootstrap's draws for it."""
+    """A simulated day of ten-minute means less its true trend, and the bootstrap's draws for it.
+
+    A causal trend runs straight on through the last quarter.
+    """
     rng = np.random.default_rng(sensors)
-    known = 3 * rows // 4 if causal else None
-    day = ri.solar.detrend(solar.cloudy_day(rng, rows, sensors), known=known)
-    return {"detrended": day.resid.to_numpy(), "indices": solar_sensors.draws(rng, rows, paths)}
+    trend = 585 * np.sin(np.pi * (np.arange(rows) + 0.5) / rows)
+    if causal:
+        last = 3 * rows // 4 - 1
+        trend[last:] = trend[last] + (trend[last] - trend[last - 1]) * np.arange(rows - last)
+    detrended = solar.cloudy_day(rng, rows, sensors) - trend[:, None]
+    return {"detrended": detrended, "indices": solar_sensors.draws(rng, rows, paths)}
 
 
 def _drawn(make: Callable[[np.random.Generator, str], Values], difficulty: str) -> Any:

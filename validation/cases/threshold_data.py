@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.core.types import Matrix
+from refimpl.core.types import Matrix, Vector
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
-from refimpl_validation.operations.threshold_parts import model_of
 
 
 def simulated(n: int, width: int, seed: int = 11) -> Matrix:
@@ -64,12 +63,18 @@ class Spec:
         extras = {"outside_series": others[:, 0], "exog": others if real else others[:, 1:]}
         return {"y": y, **{name: extras[name] for name in self.extra_inputs}}
 
-    def state(self) -> Any:
+    def state(self) -> Vector:
         """The threshold variable over the sample, to size and place a case's other inputs by."""
-        names = ("lags", "weights", "delay", "momentum", "exog_lags")
-        options = {name: self.options[name] for name in names if name in self.options}
-        inputs: Values = {"weights": None, "outside_series": None, **options, **self.data()}
-        return model_of(**inputs).sample().state
+        data, option = self.data(), self.options.get
+        source = data.get("outside_series")
+        if source is None:
+            source = sum(
+                weight * data["y"][:, j] for j, weight in enumerate(option("weights", [1]))
+            )
+        delay, momentum = option("delay", 1), option("momentum", 0)
+        start = max(*self.options["lags"], *option("exog_lags", []), delay + momentum)
+        times = np.arange(start, len(source)) - delay
+        return np.asarray(source[times] - source[times - momentum] if momentum else source[times])
 
     def with_thresholds(self, regimes: int) -> Values:
         """The data, and observed values that split the rows about evenly."""

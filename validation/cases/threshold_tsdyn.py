@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 
-import refimpl as ri
 from refimpl_validation.case import Case, RCase
 from refimpl_validation.cases.threshold_data import Spec, simulation, spec
 from refimpl_validation.operation import Values
@@ -168,16 +167,11 @@ def _paths() -> Iterator[RCase]:
 
 def _threshold_at_the_start() -> Values:
     """Two regimes far apart, whose threshold at delay 2 is the very first observation."""
-    y = ri.simulate_threshold(
-        100,
-        [[0.3 * np.eye(2)] * 2, [-0.3 * np.eye(2)] * 2],
-        [0],
-        intercepts=[[0, -4], [0, 4]],
-        delay=2,
-        initial=[[0, 0], [1, 1]],
-        seed=15,
-    )
-    return {"y": y.to_numpy()}
+    y = np.vstack([[0, 0], [1, 1], np.random.default_rng(15).standard_normal((100, 2))])
+    for t in range(2, len(y)):
+        slope, intercept = (0.3, [0, -4]) if y[t - 2, 0] <= 0 else (-0.3, [0, 4])
+        y[t] += intercept + slope * y[t - 1] + slope * y[t - 2]
+    return {"y": y[:100]}
 
 
 def _faults_of_fits() -> Iterator[RCase]:
