@@ -12,7 +12,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from refimpl import __version__
 from refimpl.core.atomic import write_atomically
 from refimpl.core.errors import RefimplError
 from refimpl.parallel.fingerprint import fingerprint
@@ -48,7 +47,7 @@ class Checkpoint:
         """Start a checkpoint in a new or empty folder, or take up the one of the same run."""
         folder = Path(path)
         ours = {
-            "run": {**run, "version of refimpl": __version__},
+            "run": dict(run),
             "settings": {str(name): fingerprint(value) for name, value in settings.items()},
         }
         try:
@@ -68,6 +67,8 @@ class Checkpoint:
                 "its own"
             )
         theirs = _read_manifest(folder)
+        # Release 0.1.0 wrote its number here, and the number decides no result.
+        theirs["run"].pop("version of refimpl", None)
         differing = [
             name
             for part, values in ours.items()

@@ -72,6 +72,7 @@ def map_tasks(
     settings : mapping
         Needed with ``checkpoint``: by name, all the data and options that the results depend on.
         Numbers, text, arrays, pandas objects, and lists, mappings and dataclasses of them.
+        Add or raise a "revision" among them when the function comes to return other results.
     unit : str
         What the bar and the messages call a task.
     """

@@ -83,6 +83,7 @@ def test_a_run_without_a_seed_resumes_its_own_draws(tmp_path):
         ({"function": print}, "function"),
         ({"settings": {"data": DATA, "paths": 501}}, "paths"),
         ({"settings": {"data": DATA}}, "paths"),
+        ({"settings": {"data": DATA, "paths": 500, "revision": 2}}, "revision"),
         ({"settings": {"data": DATA + 1e-15, "paths": 500}}, "data"),
         ({"settings": {"data": DATA.shift(freq="h"), "paths": 500}}, "data"),
         ({"settings": {"data": DATA.add_prefix("b"), "paths": 500}}, "data"),
