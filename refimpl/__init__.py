@@ -3,8 +3,11 @@
 Public names load on first use, so importing the package costs nothing.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from refimpl.moved import OldNames
 
 if TYPE_CHECKING:
     import refimpl.datasets as datasets  # noqa: F401
@@ -23,6 +26,8 @@ if TYPE_CHECKING:
     from refimpl.transfer import *  # noqa: F403
 
 __version__ = "0.1.0"
+
+sys.meta_path.append(OldNames())
 
 # Each of these lends the names in its __all__ to the top level.
 _FAMILIES = (

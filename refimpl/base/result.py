@@ -11,6 +11,7 @@ import pandas as pd
 from refimpl.base.model import Model
 from refimpl.core.checks import check_choice, check_integer
 from refimpl.core.criteria import gaussian_log_likelihood
+from refimpl.core.diagnostics import autocorrelations
 from refimpl.core.errors import RefimplError, warn
 from refimpl.core.summary import Summarised
 from refimpl.core.time_index import forecast_index
@@ -66,12 +67,10 @@ class Result(Summarised):
         """Draw the fitted values over the data."""
         from refimpl.plotting.fits import plot_fitted
 
-        return plot_fitted(self)
+        return plot_fitted(self.model.data, pd.DataFrame(self.fittedvalues).to_numpy())
 
     def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
         """The residuals' ACF, PACF and Ljung-Box test at each lag, for each equation."""
-        from refimpl.linear.diagnostics import autocorrelations
-
         tables = {
             name: autocorrelations(column, lags, fitted_parameters=self._error_parameters)
             for name, column in pd.DataFrame(self.resid).items()

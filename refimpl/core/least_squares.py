@@ -109,3 +109,9 @@ def _refuse_dependence(triangle: Matrix, names: Sequence[str] | None) -> None:
         listed = ", ".join(f"column {j}" if names is None else names[j] for j in dependent)
         cause = "is zero throughout" if len(dependent) == 1 else "are linearly dependent"
         raise CollinearityError(f"the design is collinear: {listed} {cause}")
+
+
+def demean(series: Vector) -> Vector:
+    """The series less its mean. The second pass removes the rounding of a large mean."""
+    centred = series - series.mean()
+    return np.asarray(centred - centred.mean())

@@ -147,7 +147,9 @@ class Evaluation(Summarised):
         """Draw each model's RMSE against the step."""
         from refimpl.plotting.rolling import plot_evaluation
 
-        return plot_evaluation(self)
+        rmse, errors = self.rmse[[*self.models, LAST_VALUE]], self.errors
+        tables = {errors.name: rmse} if errors.ndim == 1 else {c: rmse.loc[c] for c in errors}
+        return plot_evaluation(tables, LAST_VALUE, len(self.common_origins))
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {}

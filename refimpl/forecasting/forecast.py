@@ -92,7 +92,11 @@ class Forecast:
         """Draw the end of the data and the forecast, with a fan of intervals."""
         from refimpl.plotting.forecasts import plot_forecast
 
-        return plot_forecast(self, levels=levels)
+        has_interval = self.paths is not None or self.se is not None
+        bands = {level: self.interval(level) for level in sorted(levels) if has_interval}
+        return plot_forecast(
+            pd.DataFrame(self.history), pd.DataFrame(self.mean), bands, self.method
+        )
 
     def __repr__(self) -> str:
         return f"{self._caption()}\n{self.to_frame()}"

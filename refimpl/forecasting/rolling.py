@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,20 @@ from refimpl.core.time_index import check_time_order
 from refimpl.core.types import Data, Labelled, Matrix, Seed
 from refimpl.forecasting import engine
 from refimpl.forecasting.evaluation import LAST_VALUE, Evaluation
+from refimpl.forecasting.forecast import Forecast
 
-if TYPE_CHECKING:
-    from refimpl.base import Result
 
-Fitter = Callable[..., "Result"]
+class Fit(Protocol):
+    """What an evaluation asks of a fit. Every ``Result`` is one."""
+
+    @property
+    def model(self) -> Any: ...
+
+    @property
+    def forecast(self) -> Callable[..., Forecast]: ...
+
+
+Fitter = Callable[..., Fit]
 
 
 def rolling_origin(
@@ -163,7 +172,7 @@ class _Sample:
         rows = frame.iloc[0 if self.window is None else end - self.window : end]
         return (rows.iloc[:, 0] if name in self.flat else rows).copy()
 
-    def source_of(self, fit: "Result", name: str, end: int) -> pd.DataFrame:
+    def source_of(self, fit: Fit, name: str, end: int) -> pd.DataFrame:
         """The whole of an outside series, in the columns that a fit up to ``end`` took."""
         taken, whole = fit.model.outside_series[name], self.outside.get(name)
         if whole is not None and set(taken.columns) <= set(whole.columns):
@@ -182,7 +191,7 @@ class _Entrant:
 
     fitter: Fitter
     options: Mapping[str, Any]
-    first_fit: "Result | None" = None
+    first_fit: Fit | None = None
     first_end: int | None = None
     first_cause: str = ""
     first_note: str = ""
@@ -202,7 +211,7 @@ class _Entrant:
             return np.full((sample.steps, sample.data.shape[1]), np.nan), cause, note
         return mean, cause, note
 
-    def _fit(self, sample: _Sample, end: int) -> "Result":
+    def _fit(self, sample: _Sample, end: int) -> Fit:
         parameters = inspect.signature(self.fitter).parameters
         takes_all = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
         wanted = [name for name in sample.outside if takes_all or name in parameters]

@@ -1,60 +1,29 @@
 """What the functional-coefficient models of one series and of several share."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import pandas as pd
 
-from refimpl.base.model import Model
 from refimpl.base.result import Future
 from refimpl.core.checks import check_candidates, check_choice, check_flag, check_sample
 from refimpl.core.errors import RefimplError
-from refimpl.core.inputs import check_varies
 from refimpl.core.kernels import DEGREES, get_kernel
 from refimpl.core.lags import lag_names
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.state import StateVariable
-from refimpl.core.types import Array, Data, Matrix, Vector
-from refimpl.functional.designs import Design, LagDesign, Upcoming
+from refimpl.core.types import Data, Vector
+from refimpl.functional.designs import LagDesign
 from refimpl.functional.kernel_result import BackfittedResult, LocalResult
 from refimpl.functional.selection import search_orders
+from refimpl.functional.specification import FunctionalSpecification
 from refimpl.functional.tuning import Estimator, Search
 
 Bandwidth = float | str | Data
 
 
-class FunctionalModel(Model, ABC):
-    """``response[t] = Σ f_j(u[t]) regressors[t, j] + error``, and its local estimators.
-
-    Attributes
-    ----------
-    response, regressors, functional_values : numpy.ndarray
-        The sample, once lags have taken their rows. Several series or several functional
-        variables have a column each.
-    sample : Sample
-        The same, as the estimators take it.
-    names, functional_names : list of str
-        Of the regressors and of the functional variables.
-    """
-
-    response: Array
-    regressors: Matrix
-    functional_values: Array
-    names: list[str]
-    functional_names: list[str]
-
-    @property
-    def functional_name(self) -> str:
-        return ", ".join(self.functional_names)
-
-    @abstractmethod
-    def design(self, steps: int, future: Future) -> Design:
-        """How the regressors and the functional variable arise, to ``steps`` past the data."""
-
-    def upcoming(self, steps: int, future: Future) -> Upcoming:
-        """The regressors and the functional variable of the steps after the data."""
-        return self.design(steps, future).upcoming(self.values)
+class FunctionalModel(FunctionalSpecification):
+    """The local estimators, which every model has."""
 
     def fit_local_linear(
         self,
@@ -94,14 +63,6 @@ class FunctionalModel(Model, ABC):
         """Fit constant coefficients around each point. Options are as in ``fit_local_linear``."""
         estimator = Estimator(kernel=kernel, degree=0)
         return self._fit(estimator, bandwidth, Search(grid, folds, fold_size))
-
-    def _take_sample(self) -> None:
-        self.sample = sample = self.design(0, {}).sample(self.values)
-        self.response = sample.response[:, 0] if self.univariate else sample.response
-        self.regressors = sample.regressors
-        self.functional_values = sample.u[:, 0] if sample.u.shape[1] == 1 else sample.u
-        for name, values in zip(self.functional_names, sample.u.T, strict=True):
-            check_varies(values, f"the functional variable {name}")
 
     def _fit(self, estimator: Estimator, bandwidth: Bandwidth, search: Search) -> Any:
         get_kernel(estimator.kernel)

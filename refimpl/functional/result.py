@@ -8,23 +8,23 @@ import numpy as np
 import pandas as pd
 
 from refimpl.base.result import GRID_POINTS, Future, Result
+from refimpl.core.checks import check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.inference import normal_quantile
 from refimpl.core.inputs import as_matrix, as_vector
 from refimpl.core.types import Array, Data, Matrix, Vector
 from refimpl.forecasting.engine import Process
+from refimpl.functional.specification import FunctionalSpecification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from refimpl.functional.kernel_model import FunctionalModel
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class FunctionalResult(Result):
     """Estimated coefficient functions."""
 
-    model: "FunctionalModel"
+    model: FunctionalSpecification
 
     def coefficient_functions(self, points: Data | None = None) -> pd.DataFrame:
         """The functions' values: a row for each point, a column for each term.
@@ -57,10 +57,26 @@ class FunctionalResult(Result):
         """Draw each coefficient function with its band, over a rug of the data.
 
         Of several functional variables, number ``along`` varies and the rest are at their medians.
+        A curve breaks where its window is empty, and a band where the data do not determine it.
         """
         from refimpl.plotting.functions import plot_coefficient_functions
 
-        return plot_coefficient_functions(self, level=level, along=along)
+        u, quantile = self.model.sample.u, normal_quantile(level)
+        along = check_integer(along, "along", maximum=u.shape[1] - 1)
+        grid = np.linspace(u[:, along].min(), u[:, along].max(), 201)
+        points = np.tile(np.median(u, axis=0), (len(grid), 1))
+        points[:, along] = grid
+        at = points if u.shape[1] > 1 else grid
+        functions, errors = (self._table(values, at) for values in self._curves(at))
+        return plot_coefficient_functions(
+            grid,
+            functions,
+            quantile * errors.to_numpy(),
+            u[:, along],
+            name=self.model.functional_names[along],
+            level=level,
+            others_held=u.shape[1] > 1,
+        )
 
     @abstractmethod
     def _coefficients_at(self, points: Array) -> Array:

@@ -1,7 +1,7 @@
 """A functional-coefficient model fitted by splines."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,10 +15,8 @@ from refimpl.core.types import Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
 from refimpl.functional.result import FunctionalResult
+from refimpl.functional.specification import FunctionalSpecification
 from refimpl.functional.spline import SplineFit, spline_design
-
-if TYPE_CHECKING:
-    from refimpl.functional.models import FunctionalModel
 
 _TITLES = {
     "ols": "least squares",
@@ -53,7 +51,7 @@ class SplineResult(FunctionalResult, ParametricResult):
     @classmethod
     def from_fit(
         cls,
-        model: "FunctionalModel",
+        model: FunctionalSpecification,
         basis: SplineBasis,
         fit: SplineFit,
         method: str,
@@ -152,7 +150,7 @@ class SplineResult(FunctionalResult, ParametricResult):
         weights = (spline_design(values, np.tile(term, (len(points), 1))) for term in terms)
         return np.column_stack([self._fit.standard_errors(each) for each in weights])
 
-    def _regression_errors(self, model: "FunctionalModel") -> Vector:
+    def _regression_errors(self, model: FunctionalSpecification) -> Vector:
         terms = self._coefficients_at(model.functional_values) * model.regressors
         return np.asarray(model.response - terms.sum(axis=1))
 

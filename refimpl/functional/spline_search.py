@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.inputs import as_matrix, as_vector
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Data, Matrix
+from refimpl.functional.specification import FunctionalSpecification
 from refimpl.functional.spline import (
     ERROR_METHODS,
     SplineFit,
@@ -23,15 +23,12 @@ from refimpl.functional.spline import (
 from refimpl.functional.spline_result import SplineResult
 from refimpl.linear.generalised import covariance_factor
 
-if TYPE_CHECKING:
-    from refimpl.functional.models import FunctionalModel
-
 # The range that Montoril, Morettin and Chiann search for the sunspots.
 DEFAULT_KNOTS = range(2, 7)
 
 
 def search_spline(
-    model: "FunctionalModel",
+    model: FunctionalSpecification,
     *,
     degree: int | Iterable[int],
     knots: int | Iterable[int] | None,
@@ -92,7 +89,7 @@ def _score(fit: SplineFit, criterion: str) -> float:
 
 
 def _candidate_bases(
-    model: "FunctionalModel",
+    model: FunctionalSpecification,
     degrees: Sequence[int],
     knots: int | Iterable[int] | None,
     positions: Data | None,
@@ -126,7 +123,7 @@ def _candidate_bases(
     ]
 
 
-def _check_identified(model: "FunctionalModel", degree: int) -> None:
+def _check_identified(model: FunctionalSpecification, degree: int) -> None:
     """Refuse a dependence that no amount of data would lift."""
     check_full_rank(model.regressors, model.names)
     u = model.functional_values

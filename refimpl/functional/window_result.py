@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,7 @@ from refimpl.functional.bandwidths import first_lowest
 from refimpl.functional.constancy import constancy_statistics
 from refimpl.functional.result import FunctionalResult
 from refimpl.functional.smoother import Smoother
-
-if TYPE_CHECKING:
-    from refimpl.functional.kernel_model import FunctionalModel
+from refimpl.functional.specification import FunctionalSpecification
 
 # A few deficient windows, at isolated values of u, are ordinary. More than this share is not.
 _MANY_DEFICIENT = 0.1
@@ -50,7 +48,7 @@ class WindowResult(FunctionalResult):
     @classmethod
     def from_smoother(
         cls,
-        model: "FunctionalModel",
+        model: FunctionalSpecification,
         smoother: Smoother,
         selection: pd.DataFrame | None = None,
         warnings: tuple[str, ...] = (),

@@ -1,8 +1,8 @@
 """The linear benchmarks: AR, ARIMA and VAR."""
 
+from refimpl.core.diagnostics import autocorrelations
 from refimpl.linear.ar import AR, ARResult
 from refimpl.linear.arima import ARIMA, ARIMAResult
-from refimpl.linear.diagnostics import autocorrelations
 from refimpl.linear.var import VAR, VARResult
 
 __all__ = ["AR", "ARIMA", "VAR", "ARIMAResult", "ARResult", "VARResult", "autocorrelations"]

@@ -11,10 +11,11 @@ from refimpl.core.criteria import information_criterion
 from refimpl.core.errors import RefimplError
 from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.lags import lag_matrix
+from refimpl.core.least_squares import demean
 from refimpl.core.types import Matrix, Vector
 from refimpl.linear.autoregression import order_scores
 from refimpl.linear.var import Autoregression, AutoregressionResult
-from refimpl.linear.yule_walker import demean, yule_walker
+from refimpl.linear.yule_walker import yule_walker
 
 METHODS = ("ols", "yule-walker")
 

@@ -40,9 +40,3 @@ def yule_walker(centred: Vector, order: int) -> YuleWalker:
     resid = np.convolve(centred, np.r_[1, -ar])
     ar += np.linalg.solve(covariance, np.correlate(resid, centred)[1:] / n)
     return YuleWalker(ar, float(resid @ resid / n), covariance)
-
-
-def demean(series: Vector) -> Vector:
-    """The series less its mean. The second pass removes the rounding of a large mean."""
-    centred = series - series.mean()
-    return np.asarray(centred - centred.mean())

@@ -1,4 +1,7 @@
-"""Figures. A result's ``plot()`` returns a matplotlib Figure, and shows nothing by itself."""
+"""Figures. A result's ``plot()`` returns a matplotlib Figure, and shows nothing by itself.
+
+The functions here draw arrays and tables, and know no model or result.
+"""
 
 from refimpl.plotting.canvas import save_figure
 from refimpl.plotting.transfer import plot_errors_by_lead

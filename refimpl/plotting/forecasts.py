@@ -1,7 +1,6 @@
 """Forecast fans."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -9,20 +8,16 @@ from matplotlib.figure import Figure
 from refimpl.core.time_index import future_index
 from refimpl.plotting.canvas import ESTIMATE, OBSERVED, literal, panels, time_axis
 
-if TYPE_CHECKING:
-    from refimpl.forecasting import Forecast
 
-
-def plot_forecast(forecast: "Forecast", *, levels: Sequence[float] = (0.5, 0.8, 0.95)) -> Figure:
-    """Draw the end of each series, its forecast and, where it has them, a fan of intervals."""
-    history, mean = pd.DataFrame(forecast.history), pd.DataFrame(forecast.mean)
+def plot_forecast(
+    history: pd.DataFrame, mean: pd.DataFrame, bands: Mapping[float, pd.DataFrame], method: str
+) -> Figure:
+    """Draw the end of each series, its forecast, and a fan of ``bands``, by rising level."""
     past = history.tail(max(40, 4 * len(mean)))
     if future_index(history.index, 1) is None:
         index = pd.RangeIndex(1 - len(past), len(mean) + 1)
     else:
         index = past.index.append(mean.index)
-    has_interval = forecast.paths is not None or forecast.se is not None
-    bands = {level: forecast.interval(level) for level in sorted(levels) if has_interval}
 
     figure, axes = panels(mean.shape[1], sharex=True, height=3.2)
     for column, panel in enumerate(axes):
@@ -31,7 +26,7 @@ def plot_forecast(forecast: "Forecast", *, levels: Sequence[float] = (0.5, 0.8, 
         # The forecast is drawn from the last observation, so that one step shows as a line.
         ahead, last = times[len(past) - 1 :], observed[-1]
         panel.plot(times[: len(past)], observed, color=OBSERVED, lw=1.2, label="observed")
-        label = f"{forecast.method} forecast"
+        label = f"{method} forecast"
         panel.plot(ahead, [last, *mean.iloc[:, column]], color=ESTIMATE, lw=1.8, label=label)
         for rank, (level, band) in enumerate(bands.items()):
             low, high = (

@@ -1,18 +1,12 @@
 """Estimated functions with their bands."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from refimpl.core.checks import check_integer
-from refimpl.core.inference import normal_quantile
-from refimpl.core.types import Vector
+from refimpl.core.types import Matrix, Vector
 from refimpl.plotting.canvas import ESTIMATE, OBSERVED, literal, panels
-
-if TYPE_CHECKING:
-    from refimpl.functional import FunctionalResult
 
 _LONGEST_PANEL_LABEL = 28
 
@@ -32,46 +26,44 @@ def draw_function(
 
 
 def plot_coefficient_functions(
-    fit: "FunctionalResult", *, level: float = 0.95, along: int = 0
+    grid: Vector,
+    functions: pd.DataFrame,
+    margins: Matrix,
+    observed: Vector,
+    *,
+    name: str,
+    level: float,
+    others_held: bool,
 ) -> Figure:
-    """Draw each coefficient function with its pointwise band.
+    """Draw each column of ``functions``, plus and minus its margins, over a rug of ``observed``.
 
-    A curve breaks where its window is empty, and a band where the data do not determine it. Of
-    several functional variables, number ``along`` varies and the rest are at their medians.
+    The columns are terms, or (equation, term). What is not finite breaks a curve or a band.
+    ``name`` is the functional variable's, and ``others_held`` says that there are more of them.
     """
-    model, quantile = fit.model, normal_quantile(level)
-    u = model.sample.u
-    along = check_integer(along, "along", maximum=u.shape[1] - 1)
-    grid = np.linspace(u[:, along].min(), u[:, along].max(), 201)
-    points = np.tile(np.median(u, axis=0), (len(grid), 1))
-    points[:, along] = grid
-    at = points if u.shape[1] > 1 else grid
-    functions, errors = (fit._table(values, at) for values in fit._curves(at))
-
-    count, terms = functions.shape[1], len(model.names)
+    count, several = functions.shape[1], functions.columns.nlevels > 1
+    terms = functions.columns.get_level_values(-1).nunique()
     columns = 2 if count in (2, 4) else 3
-    if not model.univariate and terms <= 4:
+    if several and terms <= 4:
         columns = terms
     width = 3 * max(columns, 3) if count > 1 else 6
     figure, axes = panels(count, columns=columns, width=width, height=2.6)
-    low, high = np.quantile(u[:, along], [0.025, 0.975])
+    low, high = np.quantile(observed, [0.025, 0.975])
     central, cropped = (grid >= low) & (grid <= high), False
-    label = literal(model.functional_names[along])
+    label = literal(name)
     for column, panel in enumerate(axes):
-        estimate = functions.iloc[:, column].to_numpy()
-        margin = quantile * errors.iloc[:, column].to_numpy()
-        draw_function(panel, grid, estimate, estimate - margin, estimate + margin, u[:, along])
+        estimate, margin = functions.iloc[:, column].to_numpy(), margins[:, column]
+        draw_function(panel, grid, estimate, estimate - margin, estimate + margin, observed)
         cropped |= _crop(panel, np.r_[(estimate - margin)[central], (estimate + margin)[central]])
-        name = functions.columns[column]
-        title = name if model.univariate else f"{name[0]} on {name[1]}"
+        term = functions.columns[column]
+        title = f"{term[0]} on {term[1]}" if several else term
         panel.set_title(literal(title), fontsize="medium")
         if len(label) <= _LONGEST_PANEL_LABEL:
             panel.set_xlabel(label)
     if len(label) > _LONGEST_PANEL_LABEL:
         figure.supxlabel(label, fontsize="medium")
 
-    remarks = ["Other functional variables are at their medians."] * (u.shape[1] > 1)
-    remarks += ["Gaps mark too few data."] * (not np.isfinite(errors.to_numpy()).all())
+    remarks = ["Other functional variables are at their medians."] * others_held
+    remarks += ["Gaps mark too few data."] * (not np.isfinite(margins).all())
     remarks += ["Sparse tails run off the scale."] * cropped
     title = f"Coefficient functions with pointwise {100 * level:g}% bands"
     figure.suptitle("\n".join([title, " ".join(remarks)]).strip())

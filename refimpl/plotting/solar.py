@@ -1,7 +1,7 @@
 """The figures of the solar applications."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 
-from refimpl.core.errors import RefimplError
 from refimpl.plotting.canvas import ACCENT, ESTIMATE, OBSERVED, PALETTE, literal, panels, time_axis
-
-if TYPE_CHECKING:
-    from refimpl.solar import Detrended, ForecastComparison
 
 IRRADIANCE = "Irradiance (W/m²)"
 _MEASURES = {"mape": "Absolute errors", "mspe": "Squared errors"}
@@ -35,28 +31,31 @@ def draw_day(panel: Axes, series: pd.Series, **style: Any) -> None:
         panel.set_xlabel(f"{series.index[0]:%Y-%m-%d}")
 
 
-def plot_detrended(day: "Detrended", sensor: object) -> Figure:
-    trends, resids = pd.DataFrame(day.trend), pd.DataFrame(day.resid)
-    name = trends.columns[0] if sensor is None else sensor
-    if name not in trends.columns:
-        raise RefimplError(f"there is no sensor {sensor!r} among {list(trends.columns)}")
+def plot_detrended(trend: pd.Series, resid: pd.Series, known: int) -> Figure:
+    """Draw one sensor with its trend, fitted to the first ``known`` rows, and without."""
     figure, (top, bottom) = panels(2, sharex=True)
-    draw_day(top, trends[name] + resids[name], color=OBSERVED, label="measured")
-    draw_day(top, trends[name], color=ACCENT, linestyle="--", label="trend")
-    draw_day(bottom, resids[name], color=OBSERVED)
+    draw_day(top, trend + resid, color=OBSERVED, label="measured")
+    draw_day(top, trend, color=ACCENT, linestyle="--", label="trend")
+    draw_day(bottom, resid, color=OBSERVED)
     bottom.axhline(0, color="0.7", linewidth=0.8, zorder=0)
-    if day.known < len(trends):
-        last = trends[name].iloc[day.known - 1 : day.known]
+    if known < len(trend):
+        last = trend.iloc[known - 1 : known]
         draw_day(top, last, color=ACCENT, marker="o", linestyle="", label="last row read")
-    top.set(title=literal(name), ylabel=IRRADIANCE, xlabel="")
+    top.set(title=literal(trend.name), ylabel=IRRADIANCE, xlabel="")
     top.legend(frameon=False)
     bottom.set(ylabel="Detrended (W/m²)")
     return figure
 
 
 def plot_comparison(
-    comparison: "ForecastComparison", irradiance: pd.Series | None, clear_sky: pd.Series | None
+    series: pd.Series,
+    known: int,
+    fits: Mapping[str, pd.Series],
+    forecasts: pd.DataFrame,
+    irradiance: pd.Series | None,
+    clear_sky: pd.Series | None,
 ) -> Figure:
+    """Draw a series, two named fits of its first ``known`` rows, and the forecasts from there."""
     measured = irradiance is not None
     figure, axes = panels(3 + measured, columns=2 if measured else 1, width=10 if measured else 8)
     whole, fitted, ahead = axes[-3:]
@@ -67,22 +66,19 @@ def plot_comparison(
         axes[0].set(title="Irradiance", ylabel="W/m²")
         axes[0].legend(frameon=False)
 
-    series, fcar, ar = comparison.series, comparison.fcar, comparison.ar
-    known, steps = len(fcar.model.data), len(comparison.observed)
+    steps = len(forecasts)
     draw_day(whole, series, color=OBSERVED)
     whole.set(title="Clear-sky index" if measured else literal(series.name))
 
     draw_day(fitted, series.iloc[:known], color=OBSERVED, label="observed")
-    name = f"FCAR({comparison.order}), delay {comparison.delay}"
-    draw_day(fitted, fcar.fittedvalues, color=ESTIMATE, linestyle="--", label=name)
-    name = f"AR({comparison.ar_order})"
-    draw_day(fitted, ar.fittedvalues, color=ACCENT, linestyle="-.", label=name)
+    for name, colour, dashes in zip(fits, (ESTIMATE, ACCENT), ("--", "-."), strict=True):
+        draw_day(fitted, fits[name], color=colour, linestyle=dashes, label=name)
     fitted.set(title="Fits")
 
     recent = series.iloc[max(known - steps, 0) : known + steps]
     draw_day(ahead, recent, color=OBSERVED, label="observed")
     for column, (label, colour, dashes) in _FORECASTS.items():
-        path = pd.concat([series.iloc[known - 1 : known], comparison.forecasts[column]])
+        path = pd.concat([series.iloc[known - 1 : known], forecasts[column]])
         draw_day(ahead, path, color=colour, linestyle=dashes, linewidth=1.6, label=label)
     ahead.set(title="Forecasts")
     for panel in (fitted, ahead):

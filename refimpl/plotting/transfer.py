@@ -1,6 +1,6 @@
 """The figures of a transfer function and of its identification."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,46 +8,47 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from refimpl.core.diagnostics import autocorrelations
 from refimpl.core.inference import normal_quantile
-from refimpl.core.types import Data
-from refimpl.linear.diagnostics import autocorrelations
+from refimpl.core.types import Data, Vector
 from refimpl.plotting.canvas import ACCENT, ESTIMATE, OBSERVED, PALETTE, literal, panels
 from refimpl.plotting.functions import draw_function
 
-if TYPE_CHECKING:
-    from refimpl.transfer import TransferResult, TransferWeights
 
+def plot_effects(
+    effects: Sequence[pd.DataFrame],
+    knots: Sequence[Vector],
+    arguments: pd.DataFrame,
+    name: str,
+    level: float,
+) -> Figure:
+    """Draw each term's effect on ``name`` with its band. Dotted lines mark its knots.
 
-def plot_effects(fit: "TransferResult", *, level: float = 0.95) -> Figure:
-    """Draw each term's centred effect with its pointwise band. Dotted lines mark the knots."""
-    terms, arguments = fit.model.terms, fit.model.arguments
-    figure, axes = panels(
-        len(terms),
-        columns=2 if len(terms) == 4 else 3,
-        width=9 if len(terms) > 1 else 6,
-        height=2.6,
-        sharey=True,
-    )
-    for panel, term, spline, observed in zip(axes, terms, fit.splines, arguments.T, strict=True):
-        effect = fit.effect(term.name, level=level)
+    ``arguments`` has a column for each term: its observed values, under the label of its axis.
+    """
+    count = len(effects)
+    columns, width = 2 if count == 4 else 3, 9 if count > 1 else 6
+    figure, axes = panels(count, columns=columns, width=width, height=2.6, sharey=True)
+    for panel, effect, own, label in zip(axes, effects, knots, arguments, strict=True):
         estimate, lower, upper = effect[["estimate", "lower", "upper"]].to_numpy().T
+        observed = arguments[label].to_numpy()
         draw_function(panel, effect.index.to_numpy(), estimate, lower, upper, observed)
-        for knot in spline.knots:
+        for knot in own:
             panel.axvline(knot, color=ACCENT, lw=1, ls=":")
-        panel.set_xlabel(f"{literal(term.series)} at lag {term.lag}")
-    figure.suptitle(f"Effects on {literal(fit.model.name)}, with pointwise {100 * level:g}% bands")
+        panel.set_xlabel(literal(label))
+    figure.suptitle(f"Effects on {literal(name)}, with pointwise {100 * level:g}% bands")
     return figure
 
 
-def plot_weights(weights: "TransferWeights") -> Figure:
+def plot_weights(table: pd.DataFrame, level: float) -> Figure:
     """Draw each input's weights against the lag, as in Figure 2 of the river-flow study."""
-    groups = list(weights.table.groupby(level="input", sort=False))
+    groups = list(table.groupby(level="input", sort=False))
     figure, axes = panels(len(groups), height=2.4, sharex=True)
     for panel, (name, rows) in zip(axes, groups, strict=True):
         _draw_spikes(panel, rows["weight"].droplevel("input"), rows["band"])
         panel.set_ylabel(literal(name))
     axes[-1].set_xlabel("lag")
-    figure.suptitle(f"Linear transfer-function weights, with the {100 * weights.level:g}% band")
+    figure.suptitle(f"Linear transfer-function weights, with the {100 * level:g}% band")
     return figure
 
 

@@ -225,7 +225,9 @@ class AdditiveResult(Result):
         """Draw each component with its band, over a rug of the data."""
         from refimpl.plotting.smoothing import plot_components
 
-        return plot_components(self, level=level)
+        regressors = self.model.regressors
+        effects = [self.effect(name, level=level) for name in regressors.columns]
+        return plot_components(effects, regressors, level)
 
     def _mean_at(self, points: Matrix) -> Vector:
         x, pseudo = self.model.regressors, self.pseudo_responses.to_numpy()

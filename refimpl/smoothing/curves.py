@@ -57,7 +57,8 @@ class SmoothCurve:
         """Draw the curve, broken where it is deficient, and any data given."""
         from refimpl.plotting.smoothing import plot_curve
 
-        return plot_curve(self, None if x is None or y is None else arguments.scatter(x, y))
+        data = None if x is None or y is None else arguments.scatter(x, y)
+        return plot_curve(self.x, self.y, self.deficient, self.derivative, data)
 
     def __repr__(self) -> str:
         return (

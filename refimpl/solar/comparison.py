@@ -103,7 +103,12 @@ class ForecastComparison(Summarised):
         """Figure 7. Its first panel is drawn if the measured irradiance is given."""
         from refimpl.plotting.solar import plot_comparison
 
-        return plot_comparison(self, irradiance, clear_sky)
+        fits = {
+            f"FCAR({self.order}), delay {self.delay}": self.fcar.fittedvalues,
+            f"AR({self.ar_order})": self.ar.fittedvalues,
+        }
+        known = len(self.fcar.model.data)
+        return plot_comparison(self.series, known, fits, self.forecasts, irradiance, clear_sky)
 
 
 def compare_forecasts(

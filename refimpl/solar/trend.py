@@ -42,7 +42,11 @@ class Detrended:
         """Draw a sensor, by default the first, with its trend and then without: Figure 3.3."""
         from refimpl.plotting.solar import plot_detrended
 
-        return plot_detrended(self, sensor)
+        trends, resids = pd.DataFrame(self.trend), pd.DataFrame(self.resid)
+        name = trends.columns[0] if sensor is None else sensor
+        if name not in trends.columns:
+            raise RefimplError(f"there is no sensor {sensor!r} among {list(trends.columns)}")
+        return plot_detrended(trends[name], resids[name], self.known)
 
 
 def detrend(

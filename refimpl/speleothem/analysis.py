@@ -1,16 +1,17 @@
 """The three models of Sims (2017), section 2.4, on one record."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from refimpl.base import HypothesisTest, Summary
+from refimpl.base import HypothesisTest, Result, Summary
 from refimpl.core.checks import check_choice, check_integer
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.errors import RefimplError
+from refimpl.core.inference import normal_quantile
 from refimpl.core.summary import Summarised
 from refimpl.core.types import Data, Seed
 from refimpl.functional import VFCAR, LocalResult
@@ -124,29 +125,47 @@ class Analysis(Summarised):
 
     def plot_var(self) -> "Figure":
         """Draw the VAR's fitted values over the record: Figure 2.4."""
-        from refimpl.plotting.speleothem import plot_record
-
-        return plot_record(self.record, self.var, f"VAR({self.var.model.memory})")
+        return self._plot_fit(self.var, f"VAR({self.var.model.memory})")
 
     def plot_coefficient_functions(self, isotope: Hashable, *, level: float = 0.95) -> "Figure":
-        """Draw one equation of the VFCAR with pointwise bands: Figures 2.5 and 2.6."""
+        """Draw one equation of the VFCAR with pointwise bands: Figures 2.5 and 2.6.
+
+        The outermost momenta are left out: a few rows fix the curve there, and the band is too
+        narrow.
+        """
         from refimpl.plotting.speleothem import plot_equation
 
         if isotope not in self.record.isotopes:
             raise RefimplError(f"isotope must be one of {self.record.isotopes}, not {isotope!r}")
-        return plot_equation(self, isotope, level)
+        isotopes, model, quantile = self.record.isotopes, self.vfcar.model, normal_quantile(level)
+        momenta = model.sample.u[:, 0]
+        low, high = np.quantile(momenta, [0.025, 0.975], method="nearest")
+        grid = pd.Index(np.linspace(low, high, 201), name=model.functional_name)
+        curves = self.vfcar._curves(grid.to_numpy()[:, None])
+        estimates, errors = (each[..., isotopes.index(isotope)] for each in curves)
+        return plot_equation(
+            pd.DataFrame(estimates, index=grid, columns=model.names),
+            quantile * errors,
+            momenta[(low <= momenta) & (momenta <= high)],
+            self.vmtar.thresholds,
+            isotope=isotope,
+            level=level,
+            columns=max(len(isotopes), 2),
+        )
 
     def plot_search(self) -> "Figure":
         """Draw the momentum by depth and in order, and the sum of squares: Figure 2.7."""
-        from refimpl.plotting.speleothem import plot_search_by_depth
+        from refimpl.plotting.speleothem import depth_label
 
-        return plot_search_by_depth(self.record, self.vmtar)
+        depth, momentum = self.record.depth, self.vmtar.threshold_values
+        by_depth = momentum.set_axis(depth[momentum.index].to_numpy()).rename("momentum")
+        figure = replace(self.vmtar, threshold_values=by_depth).plot_search()
+        figure.axes[0].set_xlabel(depth_label(depth))
+        return figure
 
     def plot(self) -> "Figure":
         """Draw the VMTAR's fitted values over the isotopes: Figure 2.8."""
-        from refimpl.plotting.speleothem import plot_record
-
-        return plot_record(self.record, self.vmtar, "VMTAR")
+        return self._plot_fit(self.vmtar, "VMTAR")
 
     def figures(self) -> dict[str, "Figure"]:
         """Figures 2.3 to 2.8, in the chapter's order, under names that suit files."""
@@ -156,6 +175,15 @@ class Analysis(Summarised):
         }
         first = {"record": self.record.plot(), "var": self.plot_var()}
         return {**first, **functions, "search": self.plot_search(), "vmtar": self.plot()}
+
+    def _plot_fit(self, fit: Result, name: str) -> "Figure":
+        """Draw the series of a fit, with its fitted values on the measured scale."""
+        from refimpl.plotting.speleothem import plot_record
+
+        record, centred = self.record, pd.DataFrame(fit.fittedvalues)
+        columns = [each for each in (record.rings, *record.isotopes) if each in centred]
+        fitted = centred[columns] + record.means[columns]
+        return plot_record(record.depth, record.data[columns], record.interpolated, fitted, name)
 
     def _search_notes(self) -> list[str]:
         profile = self.vmtar.profile

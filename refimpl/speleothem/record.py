@@ -67,7 +67,7 @@ class Record:
         """Draw each series against depth, with interpolated values marked: Figure 2.3."""
         from refimpl.plotting.speleothem import plot_record
 
-        return plot_record(self)
+        return plot_record(self.depth, self.data[[self.rings, *self.isotopes]], self.interpolated)
 
     def __repr__(self) -> str:
         names, depth = ", ".join(map(str, self.data.columns)), self.depth

@@ -1,22 +1,22 @@
 """Generalised impulse responses."""
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.types import Array, Integers, Matrix, Vector
 from refimpl.forecasting.engine import advance
 from refimpl.threshold.dynamics import Dynamics
-
-if TYPE_CHECKING:
-    from refimpl.threshold.model import ThresholdModel
+from refimpl.threshold.specification import ThresholdSpecification
 
 _VALUES_AT_ONCE = 1_000_000
 
 
 def responses_by_regime(
-    model: "ThresholdModel[Any]", dynamics: Dynamics, regime: Integers, errors: Array, shock: Vector
+    model: ThresholdSpecification,
+    dynamics: Dynamics,
+    regime: Integers,
+    errors: Array,
+    shock: Vector,
 ) -> Array:
     """Average the responses, (regime, step, series), over the sample's rows in each regime."""
     times = np.arange(model.start, len(model.data))

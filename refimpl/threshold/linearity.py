@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -19,10 +19,8 @@ from refimpl.forecasting import engine
 from refimpl.threshold.dynamics import Dynamics
 from refimpl.threshold.sample import Sample, fit_regimes
 from refimpl.threshold.search import NoThresholdError, search_thresholds
+from refimpl.threshold.specification import ThresholdSpecification
 from refimpl.threshold.updating import growing_fits
-
-if TYPE_CHECKING:
-    from refimpl.threshold.model import ThresholdModel
 
 _COUNTS = {1: "one regime (a linear model)", 2: "two regimes", 3: "three regimes"}
 # Residuals below this share of the responses' size are the rounding of an exact fit.
@@ -97,7 +95,7 @@ def sup_statistic(
 
 
 def bootstrap_test(
-    model: "ThresholdModel[Any]",
+    model: ThresholdSpecification,
     kind: str,
     *,
     null: int,
@@ -157,7 +155,7 @@ def bootstrap_test(
 
 
 def _bootstrap_series(
-    model: "ThresholdModel[Any]", sample: Sample, draws: Integers
+    model: ThresholdSpecification, sample: Sample, draws: Integers
 ) -> list[Matrix]:
     """Rebuild the series from the sample's fit with each row of draws, but for any that explode."""
     thresholds = search_thresholds(sample, model.trim).thresholds

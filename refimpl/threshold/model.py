@@ -1,129 +1,37 @@
-"""The data and the specification of a threshold model: fitting, selecting and testing."""
+"""Fit a threshold model, select one, and test its number of regimes."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 
-import numpy as np
 import pandas as pd
 
-from refimpl.base import HypothesisTest, Model
+from refimpl.base import HypothesisTest
 from refimpl.core.checks import (
     check_candidates,
     check_choice,
     check_flag,
     check_integer,
-    check_number,
-    check_sample,
 )
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.errors import RefimplError
-from refimpl.core.inputs import as_frame
 from refimpl.core.least_squares import check_full_rank
-from refimpl.core.state import StateVariable, resolve_state
-from refimpl.core.types import Data, Matrix, Seed, Vector
+from refimpl.core.types import Data, Seed
 from refimpl.threshold import linearity
 from refimpl.threshold.result import ThresholdResult
-from refimpl.threshold.sample import Sample
 from refimpl.threshold.search import SEARCHES, NoThresholdError, search_thresholds
 from refimpl.threshold.selection import selection_table
 from refimpl.threshold.simulation import check_thresholds
-from refimpl.threshold.terms import TRENDS, build_terms, is_per_regime, plain_lags
+from refimpl.threshold.specification import ThresholdSpecification
+from refimpl.threshold.terms import is_per_regime
 
 Fit = TypeVar("Fit", bound=ThresholdResult)
-_MOST_REGIMES = 1000
 
 
-class ThresholdModel(Model, Generic[Fit]):
+class ThresholdModel(ThresholdSpecification, Generic[Fit]):
     """What TAR and TVAR share."""
 
     _result: type[Fit]
-
-    def __init__(
-        self,
-        y: Data,
-        lags: Any = 1,
-        *,
-        regimes: int | None = None,
-        threshold_variable: Any = None,
-        delay: int = 1,
-        momentum: int = 0,
-        trend: str = "constant",
-        trim: float = 0.15,
-        exog: Data | None = None,
-        exog_lags: Any = 0,
-    ) -> None:
-        self.lags = plain_lags(lags, "lags", minimum=1)
-        exog_lags = plain_lags(exog_lags, "exog_lags", minimum=0)
-        if exog is None and exog_lags != (0,):
-            raise RefimplError("exog_lags needs exog")
-        if regimes is None:
-            regimes = next(
-                (len(each) for each in (self.lags, exog_lags) if is_per_regime(each)), None
-            )
-        else:
-            regimes = check_integer(regimes, "regimes", minimum=1, maximum=_MOST_REGIMES)
-        self.regimes = regimes or 2
-        self.trend = check_choice(trend, "trend", TRENDS)
-        self.trim = check_number(trim, "trim", above=0, below=0.5)
-        self.state = resolve_state(
-            threshold_variable,
-            as_frame(y, "y"),
-            "threshold_variable",
-            delay=delay,
-            momentum=momentum,
-        )
-        specification: dict[str, Any] = {
-            "lags": self.lags,
-            "regimes": regimes,
-            "delay": self.state.delay,
-            "momentum": self.state.momentum,
-            "trend": trend,
-            "trim": self.trim,
-        }
-        if exog is not None:
-            specification["exog_lags"] = exog_lags
-        is_outside = self.state.weights is None
-        if not is_outside:
-            specification["threshold_variable"] = _plain_choice(threshold_variable, self.state)
-        outside = {"threshold_variable": threshold_variable if is_outside else None, "exog": exog}
-        super().__init__(y, outside, specification)
-        if is_outside:
-            self.outside_series["threshold_variable"].columns = [self.state.name]
-
-        exog_names = [] if exog is None else list(self.outside_series["exog"].columns)
-        self.terms = build_terms(
-            list(self.data.columns), exog_names, self.lags, exog_lags, trend, self.regimes
-        )
-        self.start = max(self.terms.memory, self.state.memory)
-        check_sample(len(self.data), self.start, len(self.terms.names))
-
-    @property
-    def outside(self) -> Vector | None:
-        """The outside series that the threshold variable is made from, if there is one."""
-        frame = self.outside_series.get("threshold_variable")
-        return None if frame is None else frame.to_numpy()[:, 0]
-
-    @property
-    def exog(self) -> Matrix | None:
-        frame = self.outside_series.get("exog")
-        return None if frame is None else frame.to_numpy()
-
-    def sample(self, values: Matrix | None = None, *, start: int | None = None) -> Sample:
-        """The regression as arrays: of the data, or of other values of the modelled series."""
-        values = self.values if values is None else values
-        start = self.start if start is None else start
-        return Sample(
-            values[start:],
-            self.terms.observed(values, self.exog, start),
-            self.state.observed(values, self.outside, start),
-            self.terms.columns,
-            self.trend == "common",
-        )
-
-    def respecified(self, **changes: Any) -> Self:
-        """The same data with some keywords changed."""
-        return type(self)(self.data, **{**self.specification, **self.outside_series, **changes})
 
     def fit(self, *, thresholds: Data | None = None, search: str = "exhaustive") -> Fit:
         """Estimate by least squares, summed over the equations.
@@ -282,13 +190,3 @@ class ThresholdModel(Model, Generic[Fit]):
         check_choice(search, "search", SEARCHES)
         check_full_rank(self.sample().regressors, self.terms.names)
         return self
-
-
-def _plain_choice(given: Any, state: StateVariable) -> Any:
-    """A column's name or the weights, in a form that the caller cannot change afterwards."""
-    if given is None or np.isscalar(given):
-        return given
-    if isinstance(given, Mapping | pd.Series):
-        return {name: float(weight) for name, weight in given.items()}
-    assert state.weights is not None
-    return tuple(state.weights.tolist())

@@ -16,15 +16,14 @@ from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.inputs import as_vector
 from refimpl.core.types import Array, Data, Labelled, Matrix, Seed, Vector
 from refimpl.forecasting import engine
-from refimpl.threshold.confidence import ThresholdConfidenceSet, confidence_set
+from refimpl.threshold.confidence import ThresholdConfidenceSet, conditional_ssr, confidence_set
 from refimpl.threshold.dynamics import Dynamics
 from refimpl.threshold.impulse import responses_by_regime
 from refimpl.threshold.sample import fit_regimes, regime_of
+from refimpl.threshold.specification import ThresholdSpecification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from refimpl.threshold.model import ThresholdModel
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -47,7 +46,7 @@ class ThresholdResult(ParametricResult):
         steps ``first`` and ``second`` of the sequential search.
     """
 
-    model: "ThresholdModel[Any]"
+    model: ThresholdSpecification
     thresholds: Vector
     regime: pd.Series
     threshold_values: pd.Series
@@ -56,7 +55,7 @@ class ThresholdResult(ParametricResult):
     _coefficients: Array
 
     @classmethod
-    def at_thresholds(cls, model: "ThresholdModel[Any]", thresholds: Vector) -> Self:
+    def at_thresholds(cls, model: ThresholdSpecification, thresholds: Vector) -> Self:
         """The least-squares fit at checked thresholds."""
         sample, names = model.sample(), model.terms.names
         rows: list[tuple[Hashable, str]] = [("all", "const")] * sample.common
@@ -201,7 +200,11 @@ class ThresholdResult(ParametricResult):
         """Draw the threshold variable in time and in order, and the sum of squares over it."""
         from refimpl.plotting.threshold import plot_search
 
-        return plot_search(self)
+        if len(self.thresholds) == 0:
+            raise RefimplError("a model of one regime has no threshold to plot")
+        profile = self._given_profile() if self.profile is None else self.profile
+        label = "chosen" if self.search else "given"
+        return plot_search(self.threshold_values, self.thresholds, profile, self.ssr, label)
 
     def summary(self) -> Summary:
         model = self.model
@@ -227,6 +230,15 @@ class ThresholdResult(ParametricResult):
         tables = {"Regimes": regimes, **self._coefficient_tables(), **self._error_tables()}
         note = "Standard errors take the thresholds as known, and pool the regimes' variances."
         return Summary(title.capitalize(), facts, tables, [note])
+
+    def _given_profile(self) -> pd.DataFrame:
+        """The sum of squares as each given threshold moves, with the others held."""
+        sample, trim = self.model.sample(), min(self.model.trim, float(self.regime_shares.min()))
+        curves = {}
+        for which in range(len(self.thresholds)):
+            candidates, ssr = conditional_ssr(sample, self.thresholds, which, trim)
+            curves[f"threshold {which + 1} moved"] = pd.Series(ssr, index=candidates)
+        return pd.DataFrame(curves)
 
     def _error_tables(self) -> dict[str, pd.DataFrame]:
         return {}
@@ -269,7 +281,7 @@ class ThresholdResult(ParametricResult):
             (self.threshold_values.min(), self.threshold_values.max()),
         )
 
-    def _process(self, model: "ThresholdModel[Any]", steps: int, future: Future) -> engine.Process:
+    def _process(self, model: ThresholdSpecification, steps: int, future: Future) -> engine.Process:
         outside = exog = None
         if model.outside is not None and len(self.thresholds):
             outside = model.extend("threshold_variable", future, steps, model.state.delay)[:, 0]

@@ -1,7 +1,6 @@
 """Choose the order, the delay and the number of regimes on one sample."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,7 @@ from refimpl.core.errors import RefimplError
 from refimpl.threshold.profile import candidate_cuts
 from refimpl.threshold.sample import Sample, fit_regimes
 from refimpl.threshold.search import NoThresholdError, check_search_size, search_thresholds
-
-if TYPE_CHECKING:
-    from refimpl.threshold.model import ThresholdModel
+from refimpl.threshold.specification import ThresholdSpecification
 
 
 def score(sample: Sample, trim: float, search: str, criterion: str) -> float:
@@ -31,7 +28,7 @@ def score(sample: Sample, trim: float, search: str, criterion: str) -> float:
 
 
 def selection_table(
-    model: "ThresholdModel[Any]",
+    model: ThresholdSpecification,
     delays: Sequence[int],
     regimes: Sequence[int],
     search: str,

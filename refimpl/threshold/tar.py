@@ -12,6 +12,8 @@ from refimpl.threshold.result import ThresholdResult
 class TARResult(ThresholdResult):
     """A fitted TAR."""
 
+    model: "TAR"
+
     @property
     def sigma2(self) -> float:
         """The error variance: the sum of squares over the rows less all coefficients."""

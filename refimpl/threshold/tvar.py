@@ -13,6 +13,8 @@ from refimpl.threshold.result import ThresholdResult
 class TVARResult(ThresholdResult, ErrorCorrelations):
     """A fitted TVAR. ``params`` has a column for each equation."""
 
+    model: "TVAR"
+
     @property
     def error_covariance(self) -> pd.DataFrame:
         """The residuals' cross-products over the rows less one equation's coefficients."""

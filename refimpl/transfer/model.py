@@ -1,19 +1,16 @@
 """The spline transfer function with ARMA noise. The river-flow study, equations (2) and (5)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from refimpl.core.bases import HIGHEST_DEGREE
 from refimpl.core.checks import (
-    TRENDS,
     check_candidates,
     check_choice,
     check_flag,
-    check_integer,
     check_sample,
     check_tail_share,
 )
@@ -28,15 +25,14 @@ from refimpl.linear.conditional import conditional_least_squares
 from refimpl.transfer.additive import Spline, additive_design, most_knots, percentile_knots
 from refimpl.transfer.alternating import alternating_least_squares
 from refimpl.transfer.breaks import optimised_knots
-from refimpl.transfer.driven import DrivenModel
 from refimpl.transfer.noise import checked_covariance_root, evaluate
 from refimpl.transfer.result import TransferResult
-from refimpl.transfer.terms import Term, by_term, check_breaks, input_terms, lags_by_input
+from refimpl.transfer.specification import TransferSpecification
 
 METHODS = {"joint": conditional_least_squares, "alternating": alternating_least_squares}
 
 
-class TransferFunction(DrivenModel):
+class TransferFunction(TransferSpecification):
     """``y[t] = c + Σ f(input[t-lag]) + e[t]``: each f a line or a spline, and e ARMA noise.
 
     A term is one input at one lag, and is called like "temp.L0". Where an option is a mapping
@@ -65,48 +61,6 @@ class TransferFunction(DrivenModel):
     input_trend : {"constant", "none"}, or a mapping by input
         Whether that autoregression has an intercept.
     """
-
-    def __init__(
-        self,
-        y: Data,
-        inputs: Data,
-        lags: int | Iterable[int] | Mapping[Any, Any] = 0,
-        *,
-        splines: bool | str | Iterable[str] = True,
-        degree: int | Mapping[str, int] = 1,
-        interior_knots: int | Iterable[float] | Mapping[str, Any] = 1,
-        ar_order: int = 0,
-        ma_order: int = 0,
-        trend: str = "constant",
-        input_ar_order: int | Mapping[Any, int] = 1,
-        input_trend: str | Mapping[Any, str] = "constant",
-    ) -> None:
-        super().__init__(y, inputs, input_ar_order, input_trend)
-        self.lags = lags_by_input(lags, self.input_names, "lags")
-        terms = input_terms(self.lags)
-        curved = _spline_terms(splines, terms)
-        self.degree = {
-            name: check_integer(each, "degree", minimum=1, maximum=HIGHEST_DEGREE)
-            for name, each in _for_each(degree, curved, "degree").items()
-        }
-        self.interior_knots = {
-            name: check_breaks(each, "interior_knots")
-            for name, each in _for_each(interior_knots, curved, "interior_knots").items()
-        }
-        self.ar_order = check_integer(ar_order, "ar_order", maximum=1000)
-        self.ma_order = check_integer(ma_order, "ma_order", maximum=1000)
-        self.trend = check_choice(trend, "trend", TRENDS)
-        self._specify(
-            terms,
-            self.ar_order,
-            lags=self.lags,
-            splines=[term.name for term in curved],
-            degree=self.degree,
-            interior_knots=self.interior_knots,
-            ar_order=self.ar_order,
-            ma_order=self.ma_order,
-            trend=trend,
-        )
 
     def fit(
         self,
@@ -264,20 +218,3 @@ class TransferFunction(DrivenModel):
         if arma and abs(triangle[-1, -1]) <= 1e-13 * np.linalg.norm(self.response):
             raise RefimplError("the inputs explain y exactly, and leave no noise to model")
         return design
-
-
-def _spline_terms(splines: Any, terms: Sequence[Term]) -> list[Term]:
-    if isinstance(splines, Mapping) or not isinstance(splines, Iterable):
-        if not isinstance(splines, bool | np.bool_):
-            raise RefimplError(f"splines must be True, False or a list of names, not {splines!r}")
-        return list(terms) if splines else []
-    names = [splines] if isinstance(splines, str) else map(str, splines)
-    chosen = by_term(dict.fromkeys(names), terms, "splines")
-    return [term for term in terms if term.name in chosen]
-
-
-def _for_each(option: Any, terms: Sequence[Term], argument: str) -> dict[str, Any]:
-    """A value for each spline. Both options that are read so default to 1."""
-    if not isinstance(option, Mapping):
-        return {term.name: option for term in terms}
-    return {term.name: 1 for term in terms} | by_term(option, terms, argument)

@@ -19,11 +19,10 @@ from refimpl.forecasting.forecast import Forecast
 from refimpl.linear.conditional import white_noise
 from refimpl.transfer.additive import Spline, additive_design
 from refimpl.transfer.driven import DrivenResult
+from refimpl.transfer.specification import TransferSpecification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from refimpl.transfer.model import TransferFunction
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -44,7 +43,7 @@ class TransferResult(DrivenResult):
         The score of each AR order, after ``select``.
     """
 
-    model: "TransferFunction"
+    model: TransferSpecification
     method: str
     covariance: pd.DataFrame
     covariance_root: Matrix
@@ -119,7 +118,11 @@ class TransferResult(DrivenResult):
         """Draw each term's effect with its pointwise band."""
         from refimpl.plotting.transfer import plot_effects
 
-        return plot_effects(self, level=level)
+        model, knots = self.model, [spline.knots for spline in self.splines]
+        effects = [self.effect(term.name, level=level) for term in model.terms]
+        labels = [f"{term.series} at lag {term.lag}" for term in model.terms]
+        arguments = pd.DataFrame(model.arguments, columns=labels)
+        return plot_effects(effects, knots, arguments, model.name, level)
 
     @wraps(Result.forecast)
     def forecast(self, steps: int = 1, **options: Any) -> Forecast:
@@ -141,7 +144,7 @@ class TransferResult(DrivenResult):
         design = additive_design(arguments, self.splines, self.model.trend)
         return design @ self.params.to_numpy()[: self._width]
 
-    def _noise(self, model: "TransferFunction") -> Vector:
+    def _noise(self, model: TransferSpecification) -> Vector:
         return model.response - self._regression(model.arguments)
 
     def _noise_from_rest(self, steps: int) -> ArmaErrors:

@@ -40,7 +40,7 @@ class TransferWeights:
         """Draw the weights against the lags, as in Figure 2 of the river-flow study."""
         from refimpl.plotting.transfer import plot_weights
 
-        return plot_weights(self)
+        return plot_weights(self.table, self.level)
 
     def __repr__(self) -> str:
         return f"Linear transfer-function weights, {100 * self.level:g}% band\n{self.table}"

@@ -2,11 +2,16 @@
 
 import json
 import pickle
+import subprocess
+import sys
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+from refimpl.moved import MOVED
 
 pytestmark = pytest.mark.filterwarnings("ignore::refimpl.RefimplWarning")
 
@@ -69,3 +74,16 @@ def test_the_comparison_can_fail():
             assert_holds({**then, "a": a}, then, "", 1e-8)
     with pytest.raises(AssertionError):
         assert_holds({"a": then["a"]}, then, "", 1e-8)
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_an_old_name_is_todays_module(old):
+    module = import_module(f"refimpl.{old}")
+    assert module is import_module(f"refimpl.{MOVED[old]}")
+    assert module.__spec__.name == module.__name__
+
+
+def test_a_pickle_opens_before_anything_is_imported():
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).summary())"
+    shown = subprocess.check_output([sys.executable, "-c", script], input=FILES["sbll.pickle"])
+    assert b"(SBLL)" in shown

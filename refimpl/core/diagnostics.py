@@ -6,8 +6,8 @@ import pandas as pd
 from refimpl.core.checks import check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_vector, check_varies
+from refimpl.core.least_squares import demean
 from refimpl.core.types import Data
-from refimpl.linear.yule_walker import demean
 
 
 def autocorrelations(

@@ -1,0 +1,28 @@
+"""Pickles name the module of each class that they hold, so a module that moves keeps its old name.
+
+A class that leaves a module which stays must still be imported there.
+"""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# From a released name to today's, both within refimpl.
+MOVED = {
+    "linear.diagnostics": "core.diagnostics",
+}
+_TARGETS = {f"refimpl.{old}": f"refimpl.{new}" for old, new in MOVED.items()}
+
+
+class OldNames:
+    """The import system's last resort: it answers an old name with today's module."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in _TARGETS else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(_TARGETS[module.__name__])
