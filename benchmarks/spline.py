@@ -3,7 +3,7 @@
 from harness import r_seconds, report, seconds, speed_up
 
 import refimpl as ri
-from refimpl.functional.spline import spline_design
+from refimpl.functional.estimators.spline import spline_design
 from refimpl_validation import samples
 
 

@@ -10,6 +10,26 @@ from types import ModuleType
 
 # From a released name to today's, both within refimpl.
 MOVED = {
+    "functional.arranged": "functional.estimators.arranged",
+    "functional.backfitting": "functional.estimators.backfitting",
+    "functional.bandwidths": "functional.estimators.bandwidths",
+    "functional.constancy": "functional.estimators.constancy",
+    "functional.designs": "functional.estimators.designs",
+    "functional.forecasts": "functional.estimators.forecasts",
+    "functional.kernel_model": "functional.models.local",
+    "functional.kernel_result": "functional.results.smoothers",
+    "functional.local": "functional.estimators.local",
+    "functional.result": "functional.results.functions",
+    "functional.second_stage": "functional.tuned.second_stage",
+    "functional.selection": "functional.models.order_search",
+    "functional.smoother": "functional.estimators.smoother",
+    "functional.spline": "functional.estimators.spline",
+    "functional.spline_result": "functional.results.spline",
+    "functional.spline_search": "functional.models.spline_search",
+    "functional.tuning": "functional.models.bandwidth_search",
+    "functional.vector": "functional.models.vector",
+    "functional.window_result": "functional.results.windows",
+    "functional.windows": "functional.tuned.windows",
     "linear.diagnostics": "core.diagnostics",
 }
 _TARGETS = {f"refimpl.{old}": f"refimpl.{new}" for old, new in MOVED.items()}

@@ -6,7 +6,7 @@ from refimpl.base.model import Model
 from refimpl.base.result import Future
 from refimpl.core.inputs import check_varies
 from refimpl.core.types import Array, Matrix
-from refimpl.functional.designs import Design, Upcoming
+from refimpl.functional.estimators.designs import Design, Upcoming
 
 
 class FunctionalSpecification(Model, ABC):

@@ -6,8 +6,8 @@ from refimpl.core.errors import RefimplError
 from refimpl.core.kernels import Kernel
 from refimpl.core.least_squares import RANK_CUTOFF
 from refimpl.core.types import Integers, Matrix, Vector
-from refimpl.functional.bandwidths import rule_of_thumb
-from refimpl.functional.smoother import Sample
+from refimpl.functional.estimators.bandwidths import rule_of_thumb
+from refimpl.functional.tuned.sample import Sample
 
 _ROWS_AT_ONCE = 4000
 _MOST_COLUMNS = 6000

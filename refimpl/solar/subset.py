@@ -12,10 +12,10 @@ from refimpl.core.inputs import as_matrix, as_vector, check_varies
 from refimpl.core.least_squares import column_scale, null_columns
 from refimpl.core.types import Data, Integers, Matrix, Seed, Vector
 from refimpl.forecasting import engine
-from refimpl.functional import forecasts
-from refimpl.functional.bandwidths import cross_validate
-from refimpl.functional.designs import LagDesign
-from refimpl.functional.local import local_across, local_smoother
+from refimpl.functional.estimators import forecasts
+from refimpl.functional.estimators.bandwidths import cross_validate
+from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.estimators.local import local_across, local_smoother
 
 LAGS = (1, 2)
 SCORES = ("all-steps", "last-step")

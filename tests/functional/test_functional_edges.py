@@ -10,16 +10,16 @@ from numpy.testing import assert_allclose
 import refimpl as ri
 from refimpl.core.kernels import KERNELS
 from refimpl.core.state import StateVariable
-from refimpl.functional import forecasts
-from refimpl.functional.backfitting import oracle_smoother
-from refimpl.functional.bandwidths import default_grid, first_lowest, rule_of_thumb
-from refimpl.functional.designs import LagDesign
-from refimpl.functional.local import local_smoother
-from refimpl.functional.selection import search_orders
-from refimpl.functional.smoother import Sample
-from refimpl.functional.spline import fit_spline_coefficients
-from refimpl.functional.tuning import Candidates, Estimator, Search
-from refimpl.functional.windows import regress_windows
+from refimpl.functional.estimators import forecasts
+from refimpl.functional.estimators.backfitting import oracle_smoother
+from refimpl.functional.estimators.bandwidths import default_grid, first_lowest, rule_of_thumb
+from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.estimators.local import local_smoother
+from refimpl.functional.estimators.spline import fit_spline_coefficients
+from refimpl.functional.models.bandwidth_search import Candidates, Estimator, Search
+from refimpl.functional.models.order_search import search_orders
+from refimpl.functional.tuned.sample import Sample
+from refimpl.functional.tuned.windows import regress_windows
 
 X, U, E = np.random.default_rng(0).standard_normal((3, 60))
 Y = X * np.sin(U) + 0.3 * E

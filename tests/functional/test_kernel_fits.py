@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 import refimpl as ri
 from refimpl.core.kernels import KERNELS
 from refimpl.core.least_squares import pseudo_inverse
-from refimpl.functional.backfitting import interior_knot_count
-from refimpl.functional.windows import regress_windows
+from refimpl.functional.estimators.backfitting import interior_knot_count
+from refimpl.functional.tuned.windows import regress_windows
 
 LYNX = np.log10(ri.datasets.lynx())
 FITS = {

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 
 import refimpl as ri
 from refimpl.forecasting import engine
-from refimpl.functional import forecasts
-from refimpl.functional.backfitting import backfitted_smoother
-from refimpl.functional.designs import LagDesign
+from refimpl.functional.estimators import forecasts
+from refimpl.functional.estimators.backfitting import backfitted_smoother
+from refimpl.functional.estimators.designs import LagDesign
 
 LYNX = np.log10(ri.datasets.lynx())
 MODEL = ri.FCAR(LYNX, 2, delay=2)

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 from click.testing import CliRunner
 
-from refimpl.functional import spline_search
+from refimpl.functional.models import spline_search
 from refimpl_validation import registry, runner
 from refimpl_validation.cli import main
 from refimpl_validation.fixtures import FixtureStore

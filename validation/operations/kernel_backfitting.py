@@ -8,7 +8,7 @@ import refimpl as ri
 from refimpl.core.inputs import as_matrix
 from refimpl.core.kernels import get_kernel
 from refimpl.core.types import Matrix, Vector
-from refimpl.functional.backfitting import TermSmoother, pseudo_responses
+from refimpl.functional.estimators.backfitting import TermSmoother, pseudo_responses
 from refimpl_validation.operation import Input, Operation, Output, Refusal, Stage, Values
 from refimpl_validation.operations import kernel_parts as shared
 from refimpl_validation.operations import parts

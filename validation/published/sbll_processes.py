@@ -8,7 +8,7 @@ import pandas as pd
 
 from refimpl.core.lags import lag_matrix
 from refimpl.core.types import Matrix, Vector
-from refimpl.functional.backfitting import interior_knot_count
+from refimpl.functional.estimators.backfitting import interior_knot_count
 from refimpl.simulation import FCARProcess, sbll_expar, sbll_sine
 from refimpl.simulation.known import BURN_IN
 from refimpl_validation.case import Case, Context, KnownDifference, Verdict, judge

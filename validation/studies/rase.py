@@ -9,8 +9,8 @@ from refimpl.core.bases import SplineBasis, place_knots
 from refimpl.core.criteria import CRITERIA, information_criterion, log_variance
 from refimpl.core.least_squares import RANK_CUTOFF, column_scale
 from refimpl.core.types import Matrix, Vector
-from refimpl.functional.designs import LagDesign
-from refimpl.functional.spline import fit_spline_coefficients, spline_design
+from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.estimators.spline import fit_spline_coefficients, spline_design
 from refimpl.simulation import spline_expar
 from refimpl_validation.case import Context
 from refimpl_validation.studies.replication import Measure, Replications, replicate

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from refimpl.core.types import Vector
-from refimpl.functional.backfitting import backfitted_smoother
-from refimpl.functional.designs import LagDesign
-from refimpl.functional.local import local_smoother
-from refimpl.functional.smoother import Sample, Smoother
+from refimpl.functional.estimators.backfitting import backfitted_smoother
+from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.estimators.local import local_smoother
+from refimpl.functional.estimators.smoother import Smoother
+from refimpl.functional.tuned.sample import Sample
 from refimpl.simulation import FCARProcess, sbk_expar2, sbk_expar6
 from refimpl_validation.case import Context
 from refimpl_validation.studies.replication import Replications, replicate, timed

@@ -9,15 +9,15 @@ import numpy as np
 from refimpl.core.errors import DivergenceError
 from refimpl.core.types import Array, Matrix, Vector
 from refimpl.forecasting import engine
-from refimpl.functional import forecasts
-from refimpl.functional.backfitting import (
+from refimpl.functional.estimators import forecasts
+from refimpl.functional.estimators.backfitting import (
     BackfittedSmoother,
     TermSmoother,
     backfitted_smoother,
     efficiency,
     oracle_smoother,
 )
-from refimpl.functional.designs import LagDesign
+from refimpl.functional.estimators.designs import LagDesign
 from refimpl.simulation import FCARProcess, sbll_expar, sbll_setar, sbll_sine
 from refimpl_validation.case import Context
 from refimpl_validation.studies.replication import Replications, replicate, timed

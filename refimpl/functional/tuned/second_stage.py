@@ -4,9 +4,9 @@ import numpy as np
 
 from refimpl.core.kernels import Kernel
 from refimpl.core.types import Array, Integers, Mask, Matrix, Vector
-from refimpl.functional.local import kernel_regressions, kernel_spans
-from refimpl.functional.smoother import Sample
-from refimpl.functional.windows import Estimates
+from refimpl.functional.tuned.kernel_windows import kernel_regressions, kernel_spans
+from refimpl.functional.tuned.sample import Sample
+from refimpl.functional.tuned.windows import Estimates
 
 _CHUNK_VALUES = 2**15
 

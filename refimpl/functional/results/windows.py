@@ -13,11 +13,11 @@ from refimpl.base.result import Future
 from refimpl.core.errors import warn
 from refimpl.core.types import Array, Data, Mask, Seed
 from refimpl.forecasting import engine
-from refimpl.functional import forecasts
-from refimpl.functional.bandwidths import first_lowest
-from refimpl.functional.constancy import constancy_statistics
-from refimpl.functional.result import FunctionalResult
-from refimpl.functional.smoother import Smoother
+from refimpl.functional.estimators import forecasts
+from refimpl.functional.estimators.bandwidths import first_lowest
+from refimpl.functional.estimators.constancy import constancy_statistics
+from refimpl.functional.estimators.smoother import Smoother
+from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
 
 # A few deficient windows, at isolated values of u, are ordinary. More than this share is not.

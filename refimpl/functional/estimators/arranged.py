@@ -7,8 +7,9 @@ import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.types import Integers, Matrix, Vector
-from refimpl.functional.smoother import Sample, Smoother
-from refimpl.functional.windows import Estimates, regress_windows
+from refimpl.functional.estimators.smoother import Smoother
+from refimpl.functional.tuned.sample import Sample
+from refimpl.functional.tuned.windows import Estimates, regress_windows
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

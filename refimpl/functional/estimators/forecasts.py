@@ -10,8 +10,9 @@ import numpy as np
 from refimpl.core.errors import RefimplError, warn
 from refimpl.core.types import Array, Matrix
 from refimpl.forecasting import engine
-from refimpl.functional.designs import Design
-from refimpl.functional.smoother import Sample, Smoother
+from refimpl.functional.estimators.designs import Design
+from refimpl.functional.estimators.smoother import Smoother
+from refimpl.functional.tuned.sample import Sample
 
 
 @dataclass

@@ -13,14 +13,14 @@ from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.inputs import as_matrix, as_vector
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Data, Matrix
-from refimpl.functional.specification import FunctionalSpecification
-from refimpl.functional.spline import (
+from refimpl.functional.estimators.spline import (
     ERROR_METHODS,
     SplineFit,
     fit_spline_coefficients,
     spline_design,
 )
-from refimpl.functional.spline_result import SplineResult
+from refimpl.functional.results.spline import SplineResult
+from refimpl.functional.specification import FunctionalSpecification
 from refimpl.linear.generalised import covariance_factor
 
 # The range that Montoril, Morettin and Chiann search for the sunspots.

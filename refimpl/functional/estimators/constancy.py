@@ -8,7 +8,7 @@ from tqdm import tqdm
 from refimpl.core.errors import RefimplError
 from refimpl.core.least_squares import RANK_CUTOFF, least_squares
 from refimpl.core.types import Array, Integers, Vector
-from refimpl.functional.smoother import Smoother
+from refimpl.functional.estimators.smoother import Smoother
 
 _BATCH_VALUES = 2**21
 

@@ -13,11 +13,11 @@ from refimpl.core.lags import lag_names
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.state import StateVariable
 from refimpl.core.types import Data, Vector
-from refimpl.functional.designs import LagDesign
-from refimpl.functional.kernel_result import BackfittedResult, LocalResult
-from refimpl.functional.selection import search_orders
+from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.models.bandwidth_search import Estimator, Search
+from refimpl.functional.models.order_search import search_orders
+from refimpl.functional.results.smoothers import BackfittedResult, LocalResult
 from refimpl.functional.specification import FunctionalSpecification
-from refimpl.functional.tuning import Estimator, Search
 
 Bandwidth = float | str | Data
 

@@ -10,10 +10,11 @@ import numpy as np
 from refimpl.core.errors import RefimplError
 from refimpl.core.kernels import Kernel, get_kernel
 from refimpl.core.types import Integers, Matrix, Vector
-from refimpl.functional.bandwidths import rule_of_thumb
-from refimpl.functional.second_stage import smooth_terms
-from refimpl.functional.smoother import Sample, Smoother
-from refimpl.functional.windows import Estimates, regress_windows
+from refimpl.functional.estimators.bandwidths import rule_of_thumb
+from refimpl.functional.estimators.smoother import Smoother
+from refimpl.functional.tuned.sample import Sample
+from refimpl.functional.tuned.second_stage import smooth_terms
+from refimpl.functional.tuned.windows import Estimates, regress_windows
 
 
 @dataclass(frozen=True, eq=False)

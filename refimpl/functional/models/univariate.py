@@ -22,13 +22,13 @@ from refimpl.core.lags import lag_names, with_trend
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.state import resolve_state
 from refimpl.core.types import Data
-from refimpl.functional.arranged import arranged_smoother
-from refimpl.functional.designs import RegressionDesign
-from refimpl.functional.kernel_model import Bandwidth, FunctionalAutoregression, FunctionalModel
-from refimpl.functional.kernel_result import ArrangedResult, BackfittedResult
-from refimpl.functional.spline_result import SplineResult
-from refimpl.functional.spline_search import search_spline
-from refimpl.functional.tuning import Estimator, Search
+from refimpl.functional.estimators.arranged import arranged_smoother
+from refimpl.functional.estimators.designs import RegressionDesign
+from refimpl.functional.models.bandwidth_search import Estimator, Search
+from refimpl.functional.models.local import Bandwidth, FunctionalAutoregression, FunctionalModel
+from refimpl.functional.models.spline_search import search_spline
+from refimpl.functional.results.smoothers import ArrangedResult, BackfittedResult
+from refimpl.functional.results.spline import SplineResult
 
 
 class UnivariateModel(FunctionalModel):

@@ -13,7 +13,7 @@ from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import aligned, as_frame
 from refimpl.core.state import resolve_state
 from refimpl.core.types import Data
-from refimpl.functional.kernel_model import FunctionalAutoregression
+from refimpl.functional.models.local import FunctionalAutoregression
 
 _KEYWORD = "functional_variable"
 

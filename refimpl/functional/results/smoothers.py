@@ -9,10 +9,14 @@ import pandas as pd
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_matrix
 from refimpl.core.types import Matrix, Vector
-from refimpl.functional.arranged import ArrangedSmoother
-from refimpl.functional.backfitting import BackfittedSmoother, efficiency, oracle_smoother
-from refimpl.functional.local import LocalSmoother
-from refimpl.functional.window_result import WindowResult
+from refimpl.functional.estimators.arranged import ArrangedSmoother
+from refimpl.functional.estimators.backfitting import (
+    BackfittedSmoother,
+    efficiency,
+    oracle_smoother,
+)
+from refimpl.functional.estimators.local import LocalSmoother
+from refimpl.functional.results.windows import WindowResult
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -14,9 +14,9 @@ from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.types import Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
-from refimpl.functional.result import FunctionalResult
+from refimpl.functional.estimators.spline import SplineFit, spline_design
+from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
-from refimpl.functional.spline import SplineFit, spline_design
 
 _TITLES = {
     "ols": "least squares",

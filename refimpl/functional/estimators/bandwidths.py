@@ -9,8 +9,8 @@ from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.kernels import KERNELS, Kernel
 from refimpl.core.least_squares import RANK_CUTOFF, least_squares
 from refimpl.core.types import Integers, Matrix, Vector
-from refimpl.functional.smoother import Sample
-from refimpl.functional.windows import Estimates
+from refimpl.functional.tuned.sample import Sample
+from refimpl.functional.tuned.windows import Estimates
 
 DEFAULT_FOLDS = 4
 _REMEDY = 'Give a number or "cross-validation" as the bandwidth'

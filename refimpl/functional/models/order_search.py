@@ -11,9 +11,9 @@ from tqdm import tqdm
 from refimpl.core.checks import check_sample
 from refimpl.core.inputs import check_varies
 from refimpl.core.types import Matrix
-from refimpl.functional.bandwidths import first_lowest
-from refimpl.functional.designs import LagDesign
-from refimpl.functional.tuning import Candidates, Estimator, Search
+from refimpl.functional.estimators.bandwidths import first_lowest
+from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.models.bandwidth_search import Candidates, Estimator, Search
 
 
 def search_orders(

@@ -9,7 +9,7 @@ import numpy as np
 from refimpl.core.lags import lag_matrix, latest_lags, with_trend
 from refimpl.core.state import StateVariable
 from refimpl.core.types import Array, Matrix, Vector
-from refimpl.functional.smoother import Sample
+from refimpl.functional.tuned.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""The estimators, their bandwidths, test and forecasts, on float64 arrays without labels."""

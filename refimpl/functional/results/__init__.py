@@ -1,0 +1,1 @@
+"""The fits that users get: an estimator's arrays as labelled tables, summaries and plots."""

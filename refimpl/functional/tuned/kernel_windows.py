@@ -1,0 +1,62 @@
+"""Kernel regressions, each on the run of sorted rows that its kernel reaches."""
+
+from refimpl.core.kernels import Kernel
+from refimpl.core.types import Array, Integers, Matrix, Vector
+from refimpl.functional.tuned.sample import Sample
+from refimpl.functional.tuned.windows import Estimates, regress_windows
+
+
+def kernel_spans(
+    sorted_u: Vector, points: Array, bandwidths: Array, kernel: Kernel
+) -> tuple[Integers, Integers]:
+    """Where the rows that may have weight start and stop. The kernel settles those at the edge."""
+    reach = kernel.reach * bandwidths * (1 + 1e-9)
+    return sorted_u.searchsorted(points - reach), sorted_u.searchsorted(points + reach, "right")
+
+
+def kernel_regressions(
+    response: Matrix,
+    regressors: Matrix,
+    u: Matrix,
+    spans: tuple[Integers, Integers],
+    *,
+    points: Matrix,
+    bandwidths: Matrix,
+    kernel: Kernel,
+    degree: int,
+    resid: Matrix | None,
+) -> Estimates:
+    """Minimise ``Σ K(v[t]) (y[t] - Σ (a_j + b_j v[t]) x[t, j])²``, v = (u - point)/bandwidth.
+
+    The data are (column, row), and each point has its own bandwidths. Degree 0 leaves out the
+    b. Each dimension of u has its own b, and the weight is the product of their kernels.
+    """
+
+    def weigh(windows: Integers, rows: Integers) -> tuple[Matrix, Array]:
+        v = (u.take(rows, axis=1) - points.T[:, windows, None]) / bandwidths.T[:, windows, None]
+        return kernel(v).prod(axis=0), v
+
+    slopes = degree * len(u)
+    return regress_windows(response, regressors, *spans, weigh=weigh, slopes=slopes, resid=resid)
+
+
+def local_estimates(
+    sample: Sample,
+    points: Matrix,
+    bandwidths: Matrix,
+    kernel: Kernel,
+    degree: int,
+    resid: Matrix | None,
+) -> Estimates:
+    """All terms fitted together at each point, with its own row of ``bandwidths``."""
+    return kernel_regressions(
+        sample.sort(sample.response),
+        sample.sorted_regressors,
+        sample.sorted_u,
+        kernel_spans(sample.sorted_u[0], points[:, 0], bandwidths[:, 0], kernel),
+        points=points,
+        bandwidths=bandwidths,
+        kernel=kernel,
+        degree=degree,
+        resid=None if resid is None else sample.sort(resid),
+    ).unscaled(sample.scale)
