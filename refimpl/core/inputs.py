@@ -1,5 +1,6 @@
 """Turn what a caller passes into checked float64 copies."""
 
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -85,18 +86,7 @@ def aligned(**series: Data) -> dict[str, pd.DataFrame]:
 
 def same_labels(first: pd.Index, second: pd.Index) -> bool:
     """Whether two indexes name the same rows. One instant in two time zones is one label."""
-    if isinstance(first, pd.DatetimeIndex) or isinstance(second, pd.DatetimeIndex):
-        first, second = (
-            dates_as_times(each) if holds_plain_dates(each) else each for each in (first, second)
-        )
-    zones = [getattr(index, "tz", None) for index in (first, second)]
-    if None not in zones:
-        first, second = first.tz_convert("UTC"), second.tz_convert("UTC")
-    if isinstance(first, pd.DatetimeIndex) and first.dtype.kind == second.dtype.kind:
-        # pandas 2.2 finds the same times unequal when they are stored in different units.
-        comparable = len(first) == len(second) and zones.count(None) != 1
-        return bool(first.equals(second) or (comparable and (first == second).all()))
-    return bool(first.equals(second))
+    return bool(_common_form(first).equals(_common_form(second)))
 
 
 def check_varies(values: Vector, name: str) -> None:
@@ -112,6 +102,24 @@ def check_magnitude(values: Vector, name: str) -> None:
     """Refuse a series so small throughout that its coefficient's variance would overflow."""
     if 0 < np.abs(values).max() < SMALLEST_SPREAD:
         raise RefimplError(f"{name} needs rescaling: its values are below {SMALLEST_SPREAD:g}")
+
+
+def _common_form(index: pd.Index) -> pd.Index:
+    """Times in UTC if they have a zone, and in the finest unit that can hold them.
+
+    A plain date is its midnight. pandas 2.2 finds the same times unequal in different units.
+    """
+    if holds_plain_dates(index):
+        index = dates_as_times(index)
+    elif index.inferred_type == "datetime":
+        index = index.infer_objects()
+    if not isinstance(index, pd.DatetimeIndex):
+        return index
+    times = index if index.tz is None else index.tz_convert("UTC")
+    for unit in ("ns", "us", "ms"):
+        with suppress(pd.errors.OutOfBoundsDatetime):
+            return times.as_unit(unit)
+    return times
 
 
 def _to_floats(data: Any, name: str) -> Array:

@@ -1,4 +1,5 @@
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 
 import refimpl as ri
 from refimpl.core.atomic import write_atomically
+from refimpl.core.inputs import same_labels
 from refimpl.core.state import resolve_state
 from refimpl.core.time_index import future_index
 
@@ -139,3 +141,22 @@ def test_falling_years_warn_and_falling_depths_do_not():
     with pytest.warns(ri.RefimplWarning, match="newest first"):
         ri.AR(ri.datasets.lynx()[::-1])
     assert ri.AR(pd.Series(Y, index=range(80, 0, -2))).fit().forecast().mean.index == [0]
+
+
+def test_labels_are_the_same_whatever_their_unit_zone_or_type():
+    days = pd.date_range("2020-01-01", periods=3)
+    zoned = days.tz_localize("Asia/Tokyo")
+    early = pd.DatetimeIndex(np.array(["1000-01-01", "1000-01-02", "1000-01-03"], "datetime64[s]"))
+    groups = [
+        [days.as_unit("ns"), days.as_unit("s"), days.astype(object), pd.Index(days.date)],
+        [zoned, zoned.tz_convert("UTC").as_unit("s"), zoned.astype(object)],
+        [early, early.as_unit("ms")],
+        [days.tz_localize("UTC")],
+        [days.as_unit("ns") + pd.Timedelta(1, "ns")],
+        [days[:2]],
+        [pd.RangeIndex(3), pd.Index([0, 1, 2])],
+        [pd.MultiIndex.from_arrays([days, days])],
+    ]
+    numbered = [(number, index) for number, group in enumerate(groups) for index in group]
+    for (one, first), (other, second) in product(numbered, repeat=2):
+        assert same_labels(first, second) == (one == other), (first, second)
