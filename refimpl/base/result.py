@@ -128,7 +128,8 @@ class Result(Summarised):
 
         simulated = method in _SIMULATED
         if simulated:
-            run = self._simulate(model, steps, future, method, paths, seed, indices, outside)
+            draws = engine.Draws(method, paths, steps, seed, indices)
+            run = self._simulate(model, future, draws, outside)
             se = run.paths.std(axis=0, ddof=1) if len(run.paths) > 1 else None
         else:
             run = self._point_forecast(model, steps, future, method, outside)
@@ -165,25 +166,12 @@ class Result(Summarised):
         return None
 
     def _simulate(
-        self,
-        model: Model,
-        steps: int,
-        future: Future,
-        method: str,
-        paths: int,
-        seed: Seed,
-        indices: Any,
-        outside: str,
+        self, model: Any, future: Future, draws: engine.Draws, outside: str
     ) -> engine.Trajectories:
-        resid = self._resid_matrix
-        process = self._process(model, steps, future)
-        if method == "bootstrap":
-            rows = engine.resampling_indices(
-                indices, pool=len(resid), paths=paths, steps=steps, seed=seed, width=resid.shape[1]
-            )
-            return engine.bootstrap(process, resid, rows, outside=outside)
-        normals = engine.normal_draws(paths=paths, steps=steps, width=resid.shape[1], seed=seed)
-        return engine.monte_carlo(process, self._error_covariance, normals, outside=outside)
+        process = self._process(model, draws.steps, future)
+        by_state = draws.method == "monte-carlo" and process.shock_scale is not None
+        shocks = draws.shocks(self._resid_matrix, None if by_state else self._error_covariance)
+        return engine.advance(process, shocks, outside=outside, standardised=by_state)
 
     def _check_history(self, history: Model | None) -> Model:
         if history is None:

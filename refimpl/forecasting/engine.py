@@ -203,3 +203,26 @@ def resampling_indices(
     if (rows != np.floor(rows)).any() or rows.min() < 0 or rows.max() >= pool:
         raise RefimplError(f"indices must be whole numbers from 0 to {pool - 1}")
     return rows.astype(np.intp)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """How a simulated forecast draws its errors: the options of ``Result.forecast``."""
+
+    method: str
+    paths: int
+    steps: int
+    seed: Seed
+    indices: Any
+
+    def shocks(self, resid: Matrix, covariance: Matrix | None) -> Array:
+        """(path, step, series): rows of ``resid``, or Gaussian errors of that width.
+
+        Without a covariance the Gaussian errors are standard.
+        """
+        pool, width = resid.shape
+        options: dict[str, Any] = {"paths": self.paths, "steps": self.steps, "seed": self.seed}
+        if self.method == "bootstrap":
+            return resid[resampling_indices(self.indices, pool=pool, width=width, **options)]
+        normals = normal_draws(width=width, **options)
+        return normals if covariance is None else normals @ covariance_root(covariance).T

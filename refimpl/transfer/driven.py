@@ -20,7 +20,7 @@ from refimpl.core.checks import (
 )
 from refimpl.core.errors import RefimplError
 from refimpl.core.lags import latest_lags, with_trend
-from refimpl.core.types import Array, Data, Integers, Matrix, Seed, Vector
+from refimpl.core.types import Array, Data, Integers, Matrix, Vector
 from refimpl.forecasting import engine
 from refimpl.linear.ar import AR, ARResult
 from refimpl.transfer.terms import Term, by_input, term_values, upcoming_values
@@ -222,34 +222,18 @@ class DrivenResult(ParametricResult):
         return self._dynamics(model, end, ahead, steps)
 
     def _simulate(
-        self,
-        model: Any,
-        steps: int,
-        future: Future,
-        method: str,
-        paths: int,
-        seed: Seed,
-        indices: Any,
-        outside: str,
+        self, model: Any, future: Future, draws: engine.Draws, outside: str
     ) -> engine.Trajectories:
         if "inputs" in future:
-            return super()._simulate(model, steps, future, method, paths, seed, indices, outside)
+            return super()._simulate(model, future, draws, outside)
         # The days on which y and every input have an error.
         fits = [self, *self.input_models.values()]
         days = min(fit.nobs for fit in fits)
         errors = np.column_stack([fit.resid.to_numpy()[-days:] for fit in fits])
-        if method == "bootstrap":
-            rows = engine.resampling_indices(
-                indices, pool=days, paths=paths, steps=steps, seed=seed, width=len(fits)
-            )
-            shocks = errors[rows]
-        else:
-            root = engine.covariance_root(errors.T @ errors / days)
-            normals = engine.normal_draws(paths=paths, steps=steps, width=len(fits), seed=seed)
-            shocks = normals @ root.T
+        shocks = draws.shocks(errors, errors.T @ errors / days)
         end = np.array([len(model.data)])
         ahead = self._forecast_inputs(model, end, shocks[:, :, 1:])
-        process = self._dynamics(model, end, ahead, steps)
+        process = self._dynamics(model, end, ahead, draws.steps)
         return engine.advance(process, shocks[:, :, :1], outside=outside)
 
     def _check_history(self, history: Model | None) -> DrivenModel:
