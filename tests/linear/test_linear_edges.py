@@ -8,12 +8,12 @@ from scipy.optimize import minimize, minimize_scalar
 
 import refimpl as ri
 from refimpl.core.diagnostics import autocorrelations
+from refimpl.core.least_squares import demean
 from refimpl.linear.autoregression import autoregression
 from refimpl.linear.conditional import conditional_least_squares
 from refimpl.linear.curvature import standard_errors_from_curvature
 from refimpl.linear.generalised import covariance_factor
 from refimpl.linear.likelihood import _invertible, exact_forecast, maximum_likelihood
-from refimpl.linear.yule_walker import demean
 
 NOISE = np.random.default_rng(0).standard_normal(200)
 
