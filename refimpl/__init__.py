@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from refimpl.threshold import *  # noqa: F403
     from refimpl.transfer import *  # noqa: F403
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 sys.meta_path.append(OldNames())
 
