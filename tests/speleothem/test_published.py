@@ -85,7 +85,7 @@ def own_numbers(samples, ties_go_up):
 
 @pytest.mark.parametrize("name", REFITS)
 def test_a_refit_needs_the_record_and_fails_on_another(name, file):
-    assert verdict(name).status == "not-checkable"
+    assert run_case(CASES[name], Context()).finding in ("needs-data", "consistent", "misprint")
     refit = verdict(name, data={"speleothem": file})
     assert refit.status == "fail"
     assert refit.comparisons, refit.message
@@ -94,9 +94,9 @@ def test_a_refit_needs_the_record_and_fails_on_another(name, file):
 @pytest.mark.parametrize("ties_go_up", [False, True])
 def test_the_refits_pass_on_a_files_own_numbers(samples, file, tmp_path, ties_go_up):
     fixtures = store(tmp_path, own_numbers(samples, ties_go_up))
-    for name in set(REFITS) - {"var1-refit-order"}:
+    for name in set(REFITS) - {"var1-order"}:
         refit = verdict(name, data={"speleothem": file}, fixtures=fixtures)
-        assert refit.status == "pass", (name, refit.message)
+        assert (refit.status, refit.finding) == ("pass", "reproduced"), (name, refit.message)
         assert not name.startswith("vmtar") or ("upper" in refit.message) == ties_go_up
 
 
@@ -109,9 +109,9 @@ def test_the_order_passes_on_a_var1_with_its_own_numbers(samples, tmp_path):
     orders = sm.tsa.VAR((series - series.mean()).to_numpy()).select_order(6, trend="n")
     assert orders.aic == orders.bic == 1
     data = {"speleothem": tmp_path / "linear.csv"}
-    assert verdict("var1-refit-order", data=data).status == "fail"
+    assert verdict("var1-order", data=data).status == "fail"
     fixtures = store(tmp_path, own_numbers(linear, False))
-    assert verdict("var1-refit-order", data=data, fixtures=fixtures).status == "pass"
+    assert verdict("var1-order", data=data, fixtures=fixtures).status == "pass"
 
 
 def test_the_coefficient_functions_are_drawn_but_never_pass(file):
@@ -123,17 +123,17 @@ def test_the_coefficient_functions_are_drawn_but_never_pass(file):
 @pytest.mark.parametrize(
     ("name", "model", "key", "position", "value"),
     [
-        ("var1-consistency-equation-2-6", "var", "equation_2_6", (0, 0), 0.7939),
-        ("var1-consistency-standard-errors", "var", "pvalues", (0, 1), 0.15),
-        ("var1-consistency-standard-errors", "var", "coefficients", (0, 0), 0.73),
-        ("var1-consistency-fit", "var", "coefficients", (0, 0), 0.1),
-        ("vmtar-consistency-equations", "vmtar", "coefficients", (1, 0, 0), 0.859),
-        ("vmtar-consistency-standard-errors", "vmtar", "standard_errors", (0, 1, 0), 0.047),
-        ("vmtar-consistency-marks", "vmtar", "standard_errors", (0, 0, 0), 0.9),
-        ("vmtar-consistency-terms", "vmtar", "standard_errors", (1, 1, 3), 0.1),
-        ("vmtar-consistency-sample-size", "vmtar", "shares", (0,), 27.0),
-        ("vmtar-consistency-overall", "vmtar", "mean_square_errors", (0,), 0.2053),
-        ("vmtar-consistency-reductions", "vmtar", "reductions", (0,), 12.6),
+        ("var1-table-2-1", "var", "equation_2_6", (0, 0), 0.7939),
+        ("var1-table-2-1", "var", "pvalues", (0, 1), 0.15),
+        ("var1-table-2-1", "var", "coefficients", (0, 0), 0.73),
+        ("var1-fit", "var", "coefficients", (0, 0), 0.1),
+        ("vmtar-table-2-3", "vmtar", "coefficients", (1, 0, 0), 0.859),
+        ("vmtar-table-2-3", "vmtar", "standard_errors", (0, 1, 0), 0.047),
+        ("vmtar-marks", "vmtar", "standard_errors", (0, 0, 0), 0.9),
+        ("vmtar-terms", "vmtar", "standard_errors", (1, 1, 3), 0.1),
+        ("record-length", "vmtar", "shares", (0,), 27.0),
+        ("var1-overall", "vmtar", "mean_square_errors", (0,), 0.2053),
+        ("vmtar-reductions", "vmtar", "reductions", (0,), 12.6),
     ],
 )
 def test_a_changed_number_is_noticed(tmp_path, name, model, key, position, value):

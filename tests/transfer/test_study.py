@@ -44,7 +44,9 @@ def test_the_plot_draws_each_effect():
     np.testing.assert_allclose(axes[1].lines[1].get_ydata(), fit.effect("temp.L1")["estimate"])
 
 
-@pytest.mark.parametrize("case", select(["river/figure", "river/table-2-own"]), ids=lambda c: c.id)
+@pytest.mark.parametrize(
+    "case", select(["river/figure"]) + select(["river/table-2"])[:1], ids=lambda c: c.id
+)
 def test_the_figures_of_the_study_render(case):
     (draw,) = case.run(Context()).figures.values()
     assert render(draw()).startswith(b"\x89PNG")

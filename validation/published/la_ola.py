@@ -8,6 +8,7 @@ offset are UTC-10. Figure 3.1 needs a comment line for each sensor above the hea
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,8 @@ from refimpl.solar.ranking import PERCENTILES
 from refimpl.solar.subset import MEASURES
 from refimpl_validation.case import Case, Context, Verdict, judge
 from refimpl_validation.compare import Comparison, claim, compare
+from refimpl_validation.published import la_ola_printed
+from refimpl_validation.published.la_ola_printed import paper, printed_percentiles
 from refimpl_validation.published.solar_files import (
     checks,
     never,
@@ -35,7 +38,6 @@ if TYPE_CHECKING:
 
 # Southern Lanai, near enough for sunrise and sunset.
 LANAI = Location(20.77, -156.92)
-TABLES = {"mape": "table_3_2", "mspe": "table_3_3"}
 _CLEAR, _CLOUDY = "2010-03-08", "2010-03-10"
 _COORDINATES = re.compile(r"#\s*sensor (\d+):\s*(-?\d+\.\d+),\s*(-?\d+\.\d+)", re.IGNORECASE)
 
@@ -43,11 +45,23 @@ refit, check = checks("la-ola", method="La Ola study", paper="Dissertation")
 
 
 def cases() -> Iterator[Case]:
-    yield refit("table-3-1", "Table 3.1", "The five best subsets of each size.", _table_3_1)
-    for measure, number, errors in (("mape", 2, "absolute"), ("mspe", 3, "squared")):
+    best = refit("table-3-1", "Table 3.1", "The five best subsets of each size.", _table_3_1)
+    yield replace(best, without_data=la_ola_printed.medians)
+    for measure, number, errors, in_print in (
+        ("mape", 2, "absolute", None),
+        ("mspe", 3, "squared", la_ola_printed.copied_cells),
+    ):
         statement = f"The percentiles of the best pairs' {errors}-error ratios."
         run = partial(_percentiles, measure=measure)
-        yield refit(f"table-3-{number}", f"Table 3.{number}", statement, run)
+        table = refit(f"table-3-{number}", f"Table 3.{number}", statement, run)
+        yield replace(table, without_data=in_print)
+    yield check(
+        "conclusions",
+        "Section 3.4.2",
+        "The ratios are skewed, and rise with the number of sensors. Sensors 11 and 12 do well, "
+        "and 7, 10 and 15 are the best triple, by 4% in MAPE and 11.5% in MSPE.",
+        la_ola_printed.conclusions,
+    )
     yield refit(
         "counts",
         "Section 3.4.2",
@@ -74,14 +88,6 @@ def cases() -> Iterator[Case]:
         "One-second readings give matrices that will not invert.",
         never("The paper names no day, sensors or bandwidth, and the readings are not public."),
     )
-
-
-def paper(context: Context) -> dict[str, Any]:
-    return context.fixtures.published("la_ola")
-
-
-def printed_percentiles(context: Context, measure: str) -> pd.DataFrame:
-    return pd.DataFrame(paper(context)[TABLES[measure]], index=list(PERCENTILES))
 
 
 @once_a_run
@@ -112,7 +118,7 @@ def _judge(context: Context, comparisons: list[Comparison], **extras: Any) -> Ve
         compare("sensors", len(design.sensors), said["sensors"], EXACT),
         compare("years", years, [said["year"]], EXACT),
     ]
-    return judge([*comparisons, *same], note=note, **extras)
+    return judge([*comparisons, *same], note=note, finding="reproduced", **extras)
 
 
 def _daily(context: Context, measure: str, subsets: Any) -> pd.DataFrame:
@@ -192,7 +198,7 @@ def _boxes(context: Context) -> Verdict:
 
 
 def _layout(context: Context) -> Verdict:
-    with context.data["la-ola"].open(errors="replace") as file:
+    with context.data["la-ola"].open(encoding="utf-8", errors="replace") as file:
         found = _COORDINATES.findall(file.read(10_000))
     places = pd.DataFrame(found, columns=["sensor", "latitude", "longitude"]).set_index("sensor")
     pair = paper(context)["recommended_pair"].split(", ")

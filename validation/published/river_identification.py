@@ -6,6 +6,7 @@ what the text says of it.
 
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -35,17 +36,7 @@ def cases() -> Iterator[Case]:
     )
     yield check("figure-2", "Figure 2", "The linear weights pick out eight lags.", _figure_2)
     yield section("selection", statement="BIC picks a linear spline with one knot.", run=_selection)
-    yield section(
-        "selection-with-noise",
-        statement="BIC picks a linear spline with one knot, if each candidate has AR(4) noise.",
-        run=_selection_with_noise,
-    )
     yield section("ar-order", statement="BIC picks AR(4) noise.", run=_ar_order)
-    yield section(
-        "ar-order-joint",
-        statement="BIC picks AR(4) noise, if the residuals are those of the joint fit.",
-        run=_ar_order_joint,
-    )
     yield check("figure-3", "Figure 3", "The residuals' PACF suggests AR(4).", _figure_3)
     yield section(
         "precipitation-knots",
@@ -87,8 +78,12 @@ def _slow_decay(series: pd.Series) -> Any:
 
 
 def _figure_1(context: Context) -> Verdict:
+    slow = _slow_decay(flow())
     return judge(
-        [_slow_decay(flow())], figures={"Figure 1, redrawn": partial(_correlogram, flow())}
+        [slow],
+        note=f"It decays slowly, and stays outside its band: {slow.detail}.",
+        figures={"Figure 1, redrawn": partial(_correlogram, flow())},
+        finding="reproduced",
     )
 
 
@@ -102,94 +97,89 @@ def _unit_roots(context: Context) -> Verdict:
             claim(f"{name} has no unit root", test.pvalue < _SIZE, f"t = {test.statistic:.2f}")
             for name, test in tests.items()
         ],
+        note="All four tests reject at the 5% level.",
         tables={"Our ADF tests": pd.DataFrame(rows).T},
+        finding="reproduced",
     )
 
 
 def _figure_2(context: Context) -> Verdict:
-    weights = ri.transfer_weights(flow(), weather(), _LONGEST, ar_order=4)
-    extra = weights.table.loc[("temp", 5)]
+    """The text gives neither the longest lag nor the noise model."""
+    fits = {
+        f"lags to {longest}, AR({order}) noise": ri.transfer_weights(
+            flow(), weather(), longest, ar_order=order
+        )
+        for longest, order in product((_LONGEST, 2 * _LONGEST), (4, 3, 2, 1))
+    }
+    weights, lags = next(iter(fits.values())), paper(context)["candidate_lags"]
     known = KnownDifference(
-        "With lags 0 to 10 and AR(4) noise, the eight printed lags lie outside the band, and so "
-        "does temperature at lag 5. The text gives neither the longest lag nor the noise model.",
+        "With lags to 10 and AR(4) noise, the eight printed lags lie outside the band, and so does "
+        "temperature at lag 5. Other settings also give the eight, with one or two more.",
         [
             compare("temp", weights.significant["temp"], range(6), EXACT),
             compare("prec", weights.significant["prec"], [0, 1, 6], EXACT),
-            compare("weight of temp at lag 5", extra["weight"], 0.1896, PINNED),
+            compare("temp at lag 5", weights.table.loc[("temp", 5), "weight"], 0.1896, PINNED),
         ],
     )
-    lags = paper(context)["candidate_lags"]
+    found = {name: {k: str(v) for k, v in fit.significant.items()} for name, fit in fits.items()}
     return judge(
         [compare(name, weights.significant[name], lags[name], EXACT) for name in lags],
         known=known,
+        tables={"The lags outside the band": pd.DataFrame(found).T},
         figures={"Figure 2, redrawn": weights.plot},
+        finding="close",
     )
-
-
-def _choice(context: Context, fit: ri.TransferResult) -> Any:
-    assert fit.selection is not None
-    ours = dict(zip(fit.selection.index.names, fit.selection["bic"].idxmin(), strict=True))
-    chosen = paper(context)["selected"]
-    comparisons = [compare(name, ours[name], chosen[name], EXACT) for name in ours]
-    return comparisons, {
-        "Our BIC, infinite where collinear": fit.selection["bic"].unstack("degree")
-    }
 
 
 def _selection(context: Context) -> Verdict:
-    fit = _additive().select()
-    assert fit.selection is not None
-    bic = fit.selection["bic"]
-    comparisons, tables = _choice(context, fit)
+    counts = None if context.full else range(1, 5)
+    fits = {
+        "ordinary least squares": _additive().select(),
+        "with AR(4) noise": _additive(ar_order=4).select(interior_knots=counts, with_noise=True),
+    }
+    chosen, comparisons, scores = paper(context)["selected"], [], {}
+    for reading, fit in fits.items():
+        assert fit.selection is not None
+        scores[reading] = bic = fit.selection["bic"]
+        theirs = [chosen[name] for name in bic.index.names]
+        comparisons.append(compare(f"the choice, {reading}", bic.idxmin(), theirs, EXACT))
+    ordinary = scores["ordinary least squares"]
     known = KnownDifference(
-        "On ordinary least-squares fits BIC picks a linear spline with two knots (5.470), not one "
-        "(5.497). With AR(4) noise in each candidate it picks one.",
+        "It does if each candidate is fitted with its AR(4) noise. On ordinary least-squares fits "
+        "it picks a linear spline with two knots.",
         [
-            compare(
-                "BIC at one knot, and the least", [bic[1, 1], bic.min()], [5.4971, 5.47018], PINNED
-            )
+            compare("BIC", [ordinary[1, 1], ordinary.min()], [5.4971, 5.47018], PINNED),
+            comparisons[1],
         ],
     )
-    return judge(comparisons, known=known, tables=tables)
-
-
-def _selection_with_noise(context: Context) -> Verdict:
-    counts = None if context.full else range(1, 5)
-    fit = _additive(ar_order=4).select(interior_knots=counts, with_noise=True)
-    comparisons, tables = _choice(context, fit)
-    note = "An inference: the text fits the noise only after this choice."
-    return judge(
-        comparisons,
-        note=note + " Up to 4 knots were tried; --full tries the whole grid." * (not context.full),
-        tables=tables,
-    )
+    tables = {
+        f"BIC, {name}; infinite where collinear": s.unstack("degree") for name, s in scores.items()
+    }
+    return judge(comparisons, known=known, tables=tables, finding="depends")
 
 
 def _ar_order(context: Context) -> Verdict:
-    fit = _additive(ar_order=_LONGEST).select(degree=1, interior_knots=1)
-    assert fit.ar_selection is not None
-    bic = fit.ar_selection["bic"]
+    # The largest order whitens the noise, so the answer is not assumed.
+    model, order = _additive(ar_order=_LONGEST), paper(context)["selected"]["ar_order"]
+    ordinary = model.select(degree=1, interior_knots=1)
+    joint = ri.AR(model.fit().noise, _LONGEST, trend="none").select(criterion="bic")
+    assert ordinary.ar_selection is not None and joint.selection is not None
+    bic = ordinary.ar_selection["bic"]
+    comparisons = [
+        compare("order, ordinary residuals", ordinary.model.ar_order, order, EXACT),
+        compare("order, joint fit's residuals", joint.model.memory, order, EXACT),
+    ]
     known = KnownDifference(
-        "On the ordinary least-squares residuals BIC picks AR(3), by 0.002 over AR(4).",
+        "It does on the residuals of a joint fit. On those of ordinary least squares it prefers "
+        "AR(3), by a hair.",
         [
-            compare("order", fit.model.ar_order, 3, EXACT),
+            compare("order", ordinary.model.ar_order, 3, EXACT),
             compare("BIC at 3 and 4", bic[[3, 4]], [3.56869, 3.57105], PINNED),
+            comparisons[1],
         ],
     )
-    order = compare("order", fit.model.ar_order, paper(context)["selected"]["ar_order"], EXACT)
-    return judge([order], known=known, tables={"Our BIC": fit.ar_selection})
-
-
-def _ar_order_joint(context: Context) -> Verdict:
-    # The largest order whitens the noise, so the answer is not assumed.
-    noise = _additive(ar_order=_LONGEST).fit().noise
-    fit = ri.AR(noise, _LONGEST, trend="none").select(criterion="bic")
-    assert fit.selection is not None
-    return judge(
-        [compare("order", fit.model.memory, paper(context)["selected"]["ar_order"], EXACT)],
-        note="An inference: the residuals are y less the transfer function of an AR(10) fit.",
-        tables={"Our BIC": fit.selection},
-    )
+    tables = {"Ordinary residuals": ordinary.ar_selection, "A joint fit's": joint.selection}
+    return judge(comparisons, known=known, tables=tables, finding="depends")
 
 
 def _figure_3(context: Context) -> Verdict:
@@ -203,7 +193,9 @@ def _figure_3(context: Context) -> Verdict:
                 "the last lag before the PACF enters its band", outside.idxmin() - 1, order, EXACT
             ),
         ],
-        note=f"The PACF is outside its band at the lags {lags}.",
+        note=f"It is outside its band at lags 1 to {order} and inside at the next, though "
+        f"{len(lags) - order} later lags are outside too.",
+        finding="reproduced",
         figures={"Figure 3, redrawn": partial(_correlogram, resid)},
     )
 
@@ -221,26 +213,42 @@ def _precipitation_knots(context: Context) -> Verdict:
             for name, count in beyond.items()
             if name in ("prec.L0", "prec.L1")
         ],
-        note="Every observed value is a candidate: no rows are trimmed.",
+        note="With every observed value a candidate, under 1% of the days lie beyond either knot.",
+        finding="reproduced",
         tables={"Our knots for the eight candidates": table},
     )
 
 
 def _dropped_terms(context: Context) -> Verdict:
-    fit = _additive(splines=["temp"], ar_order=4).fit(optimise_knots=True)
-    statistics, claims = [], []
-    for term in ("temp.L4", "prec.L6"):
-        own = [name for name in fit.params.index if name.startswith(term)]
-        wald = fit.params[own] @ np.linalg.solve(fit.covariance.loc[own, own], fit.params[own])
-        pvalue = special.chdtrc(len(own), wald)
-        statistics.append(wald)
-        claims.append(claim(f"{term} is not significant", pvalue > _SIZE, f"p = {pvalue:.2g}"))
+    """The text names no test, and does not say of which fit it speaks."""
+    rows = {}
+    for order, optimised in product((4, 0), (True, False)):
+        fit = _additive(ar_order=order).fit(optimise_knots=optimised)
+        noise, knots = "AR(4)" if order else "white", "optimised" if optimised else "median"
+        for term in ("temp.L4", "prec.L6"):
+            own = [name for name in fit.params.index if name.startswith(term)]
+            wald = fit.params[own] @ np.linalg.solve(fit.covariance.loc[own, own], fit.params[own])
+            tests = {"Wald test": special.chdtrc(len(own), wald), "t tests": fit.pvalues[own].min()}
+            for test, pvalue in tests.items():
+                rows[f"{noise} noise, {knots} knots, {test}", term] = pvalue
+    table = pd.Series(rows).unstack()
+    neither = (table > _SIZE).all(axis=1)
+    only = "white noise, median knots, t tests"
     known = KnownDifference(
-        "Added to equation (5), with the knots optimised, both are significant at 5% by a Wald "
-        "test. The text names no test.",
-        [compare("Wald statistics", statistics, [17.1135, 6.93223], PINNED)],
+        "Neither is significant by t tests on the preliminary least-squares fit. With AR noise or "
+        "optimised knots temperature is, and by a Wald test precipitation always is.",
+        [
+            claim("it holds of one reading", neither[neither].index.tolist() == [only], only),
+            compare("temperature's significant readings", sum(table["temp.L4"] < _SIZE), 6, EXACT),
+            compare("precipitation's", sum(table["prec.L6"] < _SIZE), 4, EXACT),
+        ],
     )
-    return judge(claims, known=known, note="; ".join(map(str, claims)) + ".")
+    return judge(
+        [claim(name, neither[name], f"p = {row.min():.2g}") for name, row in table.iterrows()],
+        known=known,
+        tables={"The least p-value of each term": table},
+        finding="depends",
+    )
 
 
 def _knots(context: Context) -> Verdict:
@@ -248,12 +256,17 @@ def _knots(context: Context) -> Verdict:
     ours, theirs = [knot for (knot,) in fit.knots.values()], paper(context)["knots"]
     sums = [fit.ssr, study.fit("NPTF").ssr]
     known = KnownDifference(
-        "From the medians the search finds the first three knots, and -0.1 for the printed -0.2. "
-        "Its sum of squares is 34203.1, against 34203.8 at the printed knots.",
+        "The search finds the first three, and -0.1 for the printed -0.2. The two fits' sums of "
+        "squares differ by 0.002%.",
         [
             compare("knots", ours, [-1.3, 0.5, 0.2, -0.1], PINNED),
             compare("sums of squares", sums, [34203.1, 34203.8], PINNED),
         ],
     )
     table = pd.DataFrame({"printed": theirs, "ours": ours}, index=list(fit.knots))
-    return judge([compare("knots", ours, theirs, printed(1))], known=known, tables={"Knots": table})
+    return judge(
+        [compare("knots", ours, theirs, printed(1))],
+        known=known,
+        tables={"Knots": table},
+        finding="close",
+    )

@@ -22,7 +22,6 @@ from refimpl_validation.case import Case, Context, Verdict, judge
 from refimpl_validation.compare import compare
 from refimpl_validation.published.solar_files import (
     checks,
-    never,
     once_a_run,
     one_day,
     read_irradiance,
@@ -38,14 +37,8 @@ _LARGEST_ORDER = 6
 
 
 def cases() -> Iterator[Case]:
-    refit, check = checks("sacramento", method="Sacramento example", paper="SBK")
+    refit, _ = checks("sacramento", method="Sacramento example", paper="SBK")
     yield refit("data", "Section 3.2.1", "There are 66 sensors, each read every minute.", _data)
-    yield check(
-        "area",
-        "Section 3.2.1",
-        "The sensors cover 2,300 square kilometres.",
-        never("The paper does not print where the sensors are."),
-    )
     yield refit("order", "Section 3.2.2", "Model (6) has a lower MSE than larger ones.", _order)
     yield refit("figure-4", "Figure 4", "Sensor 20 on a clear day, and its residuals.", _figure_4)
     yield refit("figure-5", "Figure 5", "SBK fits well; its first coefficient function.", _figure_5)
@@ -78,7 +71,9 @@ def _data(context: Context) -> Verdict:
     if table.shape[1] == 1:
         return Verdict("not-checkable", "The supplied file holds one sensor.")
     ours = {"sensors": table.shape[1], "minutes": spacing(table.index).total_seconds() / 60}
-    return judge([compare(name, ours[name], paper[name], EXACT) for name in ours])
+    return judge(
+        [compare(name, ours[name], paper[name], EXACT) for name in ours], finding="reproduced"
+    )
 
 
 def _order(context: Context) -> Verdict:
@@ -89,6 +84,7 @@ def _order(context: Context) -> Verdict:
     return judge(
         [compare("order of lowest MSE", fit.model.regressors.shape[1], paper["order"], EXACT)],
         tables={"Our MSE": fit.selection},
+        finding="reproduced",
     )
 
 

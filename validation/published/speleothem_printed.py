@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
 from refimpl.core.types import Array, Mask, Matrix
-from refimpl_validation.case import Check, Context, Evidence, Verdict
+from refimpl_validation.case import Check, Context, Verdict
 
 SERIES = ["d13C", "d18O", "rings"]
 # The tables print four decimals; Table 2.3 prints three.
@@ -21,19 +21,20 @@ def check(
     statement: str,
     run: Callable[[Context], Verdict],
     *,
-    evidence: Evidence = "published",
     needs: str = "",
+    without_data: Callable[[Context], Verdict] | None = None,
 ) -> Check:
     return Check(
         id=f"speleothem/{name}",
         method="Speleothem study",
-        evidence=evidence,
+        evidence="published",
         run=run,
         fixtures=["published/speleothem"],
         paper="Dissertation",
         item=item,
         statement=statement,
         needs=needs,
+        without_data=without_data,
     )
 
 

@@ -1,6 +1,7 @@
 """Simulate from the chapter's printed models, and fit the simulated records.
 
-These show that the printed models can be estimated as the chapter says. None is a refit.
+These show that the printed models can be estimated as the chapter says. They test our estimators
+and no claim of the chapter's, so they are not among its verdicts.
 We assume Gaussian errors, and for the VMTAR one covariance in all regimes. It has no equation for
 the ring counts, so they come from a separate run of the printed VAR(1), rounded to whole numbers.
 """
@@ -17,13 +18,12 @@ import pandas as pd
 import refimpl as ri
 from refimpl.core.types import Array, Matrix, Vector
 from refimpl.parallel import map_tasks
-from refimpl_validation.case import Case, Context, Verdict, decided_in_full, judge
+from refimpl_validation.case import Case, Check, Context, Verdict, decided_in_full, judge
 from refimpl_validation.compare import compare
 from refimpl_validation.published.speleothem_printed import (
     SERIES,
     Printed,
     by_equation,
-    check,
     printed_part,
     stationary_covariance,
 )
@@ -43,31 +43,28 @@ Replication = Callable[[Printed, Printed, int, np.random.Generator], dict[str, A
 
 
 def cases() -> Iterator[Case]:
-    simulation = partial(check, evidence="simulation")
-    yield simulation(
-        "var1-recovery",
-        "Tables 2.1, 2.2",
-        "Records simulated from the printed VAR(1) give it back, with its bias. Not a refit.",
-        _var,
-    )
-    yield simulation(
-        "vmtar-recovery",
-        "Tables 2.3, 2.4",
-        "A long record simulated from the printed VMTAR gives it back. Not a refit.",
-        _vmtar,
-    )
-    yield simulation(
-        "vmtar-recovery-standard-errors",
-        "Table 2.3",
-        "Its standard errors are like those of simulated records of its length. Not a refit.",
-        _vmtar_errors,
-    )
-    yield simulation(
-        "vmtar-simulated-chance",
-        "Section 2.4.2",
-        "At most 5% of records from the printed VAR(1) show a 13% reduction. Not a refit.",
-        _chance,
-    )
+    for name, statement, run in (
+        ("var1-recovery", "Records from the printed VAR(1) give it back, with its bias.", _var),
+        ("vmtar-recovery", "A long record from the printed VMTAR gives it back.", _vmtar),
+        (
+            "vmtar-recovery-standard-errors",
+            "Records of the chapter's length have standard errors like those of Table 2.3.",
+            _vmtar_errors,
+        ),
+        (
+            "vmtar-simulated-chance",
+            "A VMTAR fitted to a linear record seldom lowers the error by the chapter's 13%.",
+            _chance,
+        ),
+    ):
+        yield Check(
+            id=f"speleothem/{name}",
+            method="Simulated speleothems",
+            evidence="simulation",
+            run=run,
+            fixtures=["published/speleothem"],
+            statement=statement,
+        )
 
 
 def least_squares_bias(slopes: Matrix, errors: Matrix, rows: int) -> Matrix:
@@ -251,8 +248,7 @@ def _chance(context: Context) -> Verdict:
     margin = monte_carlo(np.sqrt(0.05 * 0.95 / count), side="at most")
     note = (
         f"On {count} linear records the VMTAR lowers the overall error by {reductions.mean():.1f}% "
-        f"on average, and by {claimed:g}% or more in {share:.1%} of them. So many records can "
-        f"refute the claim only with a share above {0.05 + margin.absolute:.0%}."
+        f"on average, and by {claimed:g}% or more in {share:.1%} of them."
     )
     verdict = judge([compare("share with that reduction", share, 0.05, margin)], note=note)
     return decided_in_full(verdict, context)

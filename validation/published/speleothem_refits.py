@@ -16,6 +16,7 @@ from refimpl.speleothem.record import SET_BY_DEPTH
 from refimpl.speleothem.tables import error_table, var_table, vmtar_table
 from refimpl_validation.case import Case, Context, Verdict, judge
 from refimpl_validation.compare import Comparison, claim, compare
+from refimpl_validation.published import speleothem_var, speleothem_vmtar
 from refimpl_validation.published.speleothem_printed import (
     SERIES,
     Printed,
@@ -26,15 +27,22 @@ from refimpl_validation.published.speleothem_printed import (
 from refimpl_validation.tolerances import EXACT, printed
 
 _DATA = "speleothem"
+_judge = partial(judge, finding="reproduced")
 
 
 def cases() -> Iterator[Case]:
     refit = partial(check, needs=_DATA)
-    yield refit("refit-record", "Figure 2.3", "195 samples, 29 counts interpolated.", _samples)
-    yield refit("var1-refit-order", "Section 2.4.1", "AIC and BIC choose order 1.", _order)
-    yield refit("var1-refit-table-2-1", "Table 2.1", "Coefficients and p-values.", _table_2_1)
+    yield refit("record", "Figure 2.3", "195 samples, 29 counts interpolated.", _samples)
+    yield refit("var1-order", "Section 2.4.1", "AIC and BIC choose order 1.", _order)
     yield refit(
-        "var1-refit-table-2-2",
+        "var1-table-2-1",
+        "Table 2.1, equation (2.6)",
+        "The VAR(1)'s coefficients and p-values.",
+        _table_2_1,
+        without_data=speleothem_var.table_2_1,
+    )
+    yield refit(
+        "var1-table-2-2",
         "Table 2.2, Figure 2.4",
         "The errors of the VAR(1)'s fit, and their correlations.",
         _table_2_2,
@@ -45,15 +53,22 @@ def cases() -> Iterator[Case]:
         "The shapes of the VFCAR(2)'s coefficient functions.",
         _functions,
     )
-    yield refit("vmtar-refit-thresholds", "Figure 2.7", "The search finds -4 and 10.", _thresholds)
     yield refit(
-        "vmtar-refit-table-2-3",
-        "Table 2.3",
-        "Coefficients, standard errors and the regimes' shares, at the printed thresholds.",
-        _table_2_3,
+        "vmtar-thresholds",
+        "Figure 2.7",
+        "The search finds -4 and 10.",
+        _thresholds,
+        without_data=speleothem_vmtar.figure_2_7,
     )
     yield refit(
-        "vmtar-refit-table-2-4",
+        "vmtar-table-2-3",
+        "Table 2.3",
+        "The VMTAR's coefficients and standard errors.",
+        _table_2_3,
+        without_data=speleothem_vmtar.table_2_3,
+    )
+    yield refit(
+        "vmtar-table-2-4",
         "Table 2.4, Figure 2.8",
         "The errors of the VMTAR's fit, and their correlation.",
         _table_2_4,
@@ -113,13 +128,13 @@ def _samples(context: Context) -> Verdict:
     depths = {"first_depth": record.depth.min(), "step": record.step}
     comparisons = [compare(name, ours, paper[name], EXACT) for name, ours in counts.items()]
     comparisons += [compare(name, ours, paper[name], printed(2)) for name, ours in depths.items()]
-    return judge([*comparisons, _same_record(context)], figures={"Figure 2.3": record.plot})
+    return _judge([*comparisons, _same_record(context)], figures={"Figure 2.3": record.plot})
 
 
 def _order(context: Context) -> Verdict:
     orders, order = _searched(context).orders, printed_part(context, "var")["order"]
     comparisons = [compare(name, orders[name].idxmin(), order, EXACT) for name in ("aic", "bic")]
-    return judge([*comparisons, _same_record(context)], tables={"Our criteria": orders})
+    return _judge([*comparisons, _same_record(context)], tables={"Our criteria": orders})
 
 
 def _table_2_1(context: Context) -> Verdict:
@@ -131,7 +146,7 @@ def _table_2_1(context: Context) -> Verdict:
         compare("p-values", ours[shown], theirs[shown], printed(4)),
         claim("the other p-values are below 0.0001", largest < 1e-4, f"up to {largest:.1e}"),
     ]
-    return judge(comparisons, tables={"Our Table 2.1": var_table(fit)})
+    return _judge(comparisons, tables={"Our Table 2.1": var_table(fit)})
 
 
 def _errors(fit: ri.VARResult | ri.TVARResult, paper: Printed) -> list[Comparison]:
@@ -155,7 +170,7 @@ def _errors(fit: ri.VARResult | ri.TVARResult, paper: Printed) -> list[Compariso
 
 def _table_2_2(context: Context) -> Verdict:
     analysis = _searched(context)
-    return judge(
+    return _judge(
         _errors(analysis.var, printed_part(context, "var")),
         tables={"Our Table 2.2": error_table(analysis.var)},
         figures={"Figure 2.4": analysis.plot_var},
@@ -165,11 +180,18 @@ def _table_2_2(context: Context) -> Verdict:
 def _functions(context: Context) -> Verdict:
     message = "The chapter gives no kernel, bandwidth or values for these curves."
     if _DATA not in context.data:
-        return Verdict("not-checkable", f"{message} With --data {_DATA}=FILE ours are drawn.")
+        return Verdict(
+            "not-checkable",
+            f"{message} With --data {_DATA}=FILE ours are drawn.",
+            finding="not-stated",
+        )
     draw = _searched(context).plot_coefficient_functions
     figures = {f"Figure 2.{5 + j}": partial(draw, name) for j, name in enumerate(SERIES[:2])}
     return Verdict(
-        "not-checkable", f"{message} Ours are drawn, to set beside them.", (), {}, figures
+        "not-checkable",
+        f"{message} Ours are drawn, to set beside them.",
+        figures=figures,
+        finding="not-stated",
     )
 
 
@@ -182,7 +204,7 @@ def _thresholds(context: Context) -> Verdict:
         index=["lower", "upper", "sum of squares"],
     )
     moved = np.sum(searched.vmtar.regime != given.vmtar.regime)
-    return judge(
+    return _judge(
         [compare("rows in another regime", moved, 0, EXACT), _same_record(context)],
         note=ties,
         tables={"Thresholds": table},
@@ -198,12 +220,12 @@ def _table_2_3(context: Context) -> Verdict:
         compare("standard errors", by_equation(fit.bse), paper["standard_errors"], printed(3)),
         compare("shares", 100 * fit.regime_shares, paper["shares"], printed(decimals)),
     ]
-    return judge(comparisons, note=ties, tables={"Our Table 2.3": vmtar_table(fit)})
+    return _judge(comparisons, note=ties, tables={"Our Table 2.3": vmtar_table(fit)})
 
 
 def _table_2_4(context: Context) -> Verdict:
     analysis, ties = _at_printed_thresholds(context)
-    return judge(
+    return _judge(
         _errors(analysis.vmtar, printed_part(context, "vmtar")),
         note=ties,
         tables={"Our Table 2.4": error_table(analysis.vmtar)},

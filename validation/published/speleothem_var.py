@@ -4,7 +4,6 @@ The record is not public, so none of these is a refit.
 """
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.types import Array, Matrix, Vector
-from refimpl_validation.case import Case, Context, KnownDifference, Verdict, judge
+from refimpl_validation.case import Case, Context, Headline, KnownDifference, Verdict, judge
 from refimpl_validation.compare import Comparison, claim, compare
 from refimpl_validation.published.speleothem_printed import (
     HALF_UNIT,
@@ -30,74 +29,17 @@ from refimpl_validation.tolerances import (
     PINNED,
     from_rounding,
     from_rounding_and_ends,
-    printed,
 )
-
-# The sample sizes tried, where a printed number is asked which of them it fits.
-SIZES = range(180, 201)
 
 
 def cases() -> Iterator[Case]:
-    yield check("figures-2-1-and-2-2", "Figures 2.1, 2.2", "The cave and its specimen.", _images)
     yield check(
-        "consistency-depth",
-        "Section 2.3",
-        "195 half-millimetre samples cover about the upper 11 cm.",
-        _depth,
-    )
-    yield check(
-        "var1-consistency-equation-2-6",
-        "Equation (2.6)",
-        "Its coefficients are those of Table 2.1. Not a refit.",
-        _equation,
-    )
-    yield check(
-        "var1-consistency-standard-errors",
-        "Table 2.1",
-        "Its p-values follow from its coefficients and Table 2.2. Not a refit.",
-        _standard_errors,
-    )
-    yield check(
-        "var1-consistency-correlations",
-        "Table 2.2",
-        "Its p-values follow from its correlations, in a record of 195 rows. Not a refit.",
-        partial(correlation_verdict, model="var", lags=1, pin=192),
-    )
-    yield check(
-        "var1-consistency-overall",
+        "var1-overall",
         "Section 2.4.1",
-        "The overall mean square error, 0.2636, is the sum of the isotopes'. Not a refit.",
+        "The VAR(1)'s overall mean square error is 0.2636.",
         _overall,
     )
-    yield check(
-        "var1-consistency-fit",
-        "Figure 2.4",
-        "The printed VAR(1) explains more of d13C than of d18O. Not a refit.",
-        _explained,
-    )
-
-
-def _images(context: Context) -> Verdict:
-    return Verdict(
-        "not-checkable",
-        "A map and photographs. The specimen's site and dates, and its span of about 5,000 years, "
-        "are measurements that the chapter does not tabulate.",
-    )
-
-
-def _depth(context: Context) -> Verdict:
-    record = printed_part(context, "record")
-    deepest = (record["first_depth"] + (record["rows"] - 1) * record["step"]) / 10
-    cause = f"From 4.75 mm down, the last of those samples lies at {deepest:.1f} cm."
-    return judge(
-        [compare("depth in cm", deepest, record["centimetres"], printed(0))],
-        known=KnownDifference(cause, [compare("depth in cm", deepest, 10.175, PINNED)]),
-    )
-
-
-def _equation(context: Context) -> Verdict:
-    var = printed_part(context, "var")
-    return judge([compare("coefficients", var["equation_2_6"], var["coefficients"], EXACT)])
+    yield check("var1-fit", "Section 2.4.1", "The VAR(1) fits d13C better than d18O.", _explained)
 
 
 def implied_standard_errors(slopes: Matrix, errors: Matrix, rows: int) -> Matrix:
@@ -125,7 +67,8 @@ def end_effect(slopes: Matrix, errors: Matrix, rows: int) -> Vector:
     return np.array(spread)
 
 
-def _standard_errors(context: Context) -> Verdict:
+def table_2_1(context: Context) -> Verdict:
+    """Its p-values against the standard errors that its coefficients and Table 2.2 imply."""
     var, rows = printed_part(context, "var"), int(printed_part(context, "record")["rows"]) - 1
     slopes, shown, df = var["coefficients"], np.isfinite(var["pvalues"]), rows - len(SERIES)
 
@@ -151,12 +94,24 @@ def _standard_errors(context: Context) -> Verdict:
         },
         index=[f"{SERIES[i]} on {SERIES[j]}" for i, j in np.argwhere(shown)],
     )
+    within = f"{np.abs(ratio - 1).max():.1%}"
+    headline = Headline(
+        "Speleothem VAR(1) (dissertation, Table 2.1)",
+        [
+            "The record is not public, so nothing is refitted: --data speleothem=FILE would do so.",
+            f"The printed p-values and the printed model give standard errors within {within}.",
+        ],
+    )
     return judge(
         [
+            compare("equation (2.6)", var["equation_2_6"], slopes, EXACT),
             compare("ratios of the standard errors", ratio, np.ones(len(ratio)), tolerance),
             claim("the other p-values are below 0.0001", largest < 1e-4, f"up to {largest:.0e}"),
         ],
-        note=f"The two sets of standard errors agree within {np.abs(ratio - 1).max():.1%}.",
+        note=f"Its p-values imply standard errors within {within} of those that its coefficients "
+        "and Table 2.2 imply. A refit needs the record.",
+        finding="consistent",
+        headline=headline,
         tables={f"Standard errors at {rows} rows": table},
     )
 
@@ -173,36 +128,26 @@ def correlation_pvalues(model: Printed, rows: int) -> Comparison:
     return compare(f"p-values at {rows} rows", pvalues(given), model["correlation_pvalues"], margin)
 
 
-def correlation_verdict(context: Context, *, model: str, lags: int, pin: int) -> Verdict:
-    part, rows = printed_part(context, model), int(printed_part(context, "record")["rows"]) - lags
-    fitting = [size for size in SIZES if correlation_pvalues(part, size).agrees]
-    cause = (
-        f"The record leaves {rows} residuals. Of the sizes {SIZES[0]} to {SIZES[-1]}, the printed "
-        f"p-values fit only {fitting}."
-    )
-    pins = [compare("the sizes that fit", fitting, [pin], EXACT)]
-    return judge([correlation_pvalues(part, rows)], known=KnownDifference(cause, pins))
-
-
-def overall_error(model: Printed) -> Comparison:
+def _overall_error(model: Printed) -> Comparison:
     total = model["mean_square_errors"][:2].sum()
     return compare("overall error", total, model["overall"], from_rounding(3 * HALF_UNIT))
 
 
 def _overall(context: Context) -> Verdict:
-    var = printed_part(context, "var")
+    var, vmtar = printed_part(context, "var"), printed_part(context, "vmtar")
     total = var["mean_square_errors"][:2].sum()
     cause = (
-        f"Table 2.2 adds up to {total:.4f}, and rounding explains 0.00015 at most. The VMTAR's "
-        "overall error is such a sum."
+        "The VMTAR's overall error is the sum of its two isotopes'. For the VAR(1), Table 2.2 "
+        f"makes that sum {total:.4f}."
     )
-    pins = [compare("the sum", total, 0.2629, PINNED)]
-    return judge([overall_error(var)], known=KnownDifference(cause, pins))
+    pins = [compare("the sum", total, 0.2629, PINNED), _overall_error(vmtar)]
+    return judge([_overall_error(var)], known=KnownDifference(cause, pins), finding="misprint")
 
 
 def _explained(context: Context) -> Verdict:
     var = printed_part(context, "var")
     variances = np.diag(stationary_covariance(var["coefficients"], var.covariance))
     carbon, oxygen, _ = 1 - var["mean_square_errors"] / variances
-    detail = f"The model explains {carbon:.0%} of the variance of d13C and {oxygen:.0%} of d18O."
-    return judge([claim("d13C is fitted better", carbon > oxygen, detail)], note=detail)
+    note = f"The printed model explains {carbon:.0%} of d13C's variance and {oxygen:.0%} of d18O's."
+    better = claim("d13C is fitted better", carbon > oxygen, note)
+    return judge([better], note=note, finding="consistent")

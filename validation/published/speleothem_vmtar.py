@@ -3,8 +3,7 @@
 The record is not public, so none of these is a refit.
 """
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -21,38 +20,34 @@ from refimpl_validation.published.speleothem_printed import (
     printed_part,
     rounding_error,
 )
-from refimpl_validation.published.speleothem_var import (
-    SIZES,
-    correlation_pvalues,
-    correlation_verdict,
-    overall_error,
-)
+from refimpl_validation.published.speleothem_var import correlation_pvalues
 from refimpl_validation.tolerances import EXACT, PINNED, from_rounding, printed
 
 # The rows that the p-values and the shares fit, and the coefficients of one equation.
 ROWS, _COEFFICIENTS = 191, 12
+# The lengths of the record that are tried.
+_LENGTHS = range(180, 201)
 
 
 def cases() -> Iterator[Case]:
-    text, table = "Section 2.4.2", "Table 2.3"
-    correlation = partial(correlation_verdict, model="vmtar", lags=2, pin=ROWS)
-    checks: list[tuple[str, str, str, Callable[[Context], Verdict]]] = [
-        ("equations", table, "Apart from one, its coefficients round the equations'", _equations),
-        ("misprint", table, "The lower regime's last d13C coefficient is the text's", _misprint),
-        ("standard-errors", table, "Its standard errors scale with Table 2.4", _standard_errors),
-        ("marks", table, "* marks significance at 0.01, and † at 0.05", _marks),
-        ("correlation", "Table 2.4", "Its p-value fits a record of 195 rows", correlation),
-        ("shares", text, "The regimes hold 27.2%, 61.8% and 11% of 193 rows", _shares),
-        ("sample-size", text, "A record of 193 rows fits the shares and p-values", _sample_size),
-        ("overall", text, "The overall mean square error is the isotopes' sum", _overall),
-        ("reductions", text, "The errors fall by 12.5% for d13C and 13% overall", _reductions),
-        ("reduction-d18o", text, "The error falls by about 18% for d18O", _oxygen),
-        ("ssr", "Figure 2.7", "Its sums of squares fit the mean square errors", _sums_of_squares),
-        ("terms", "Section 2.4.3", "The terms that it interprets are those significant", _terms),
-        ("criteria", "Abstract", "The VMTAR beats the VAR, read as by AIC and BIC", _criteria),
-    ]
-    for name, item, statement, run in checks:
-        yield check(f"vmtar-consistency-{name}", item, f"{statement}. Not a refit.", run)
+    yield check(
+        "record-length",
+        "Sections 2.3, 2.4.2",
+        "The models see 195 samples, which leave the VMTAR 193 observations.",
+        _length,
+    )
+    yield check(
+        "vmtar-marks", "Table 2.3, caption", "* marks significance at 0.01, and † at 0.05.", _marks
+    )
+    yield check(
+        "vmtar-reductions",
+        "Section 2.4.2",
+        "The VMTAR lowers the error by about 12.5% for d13C, 18% for d18O and 13% overall.",
+        _reductions,
+    )
+    yield check(
+        "vmtar-terms", "Section 2.4.3", "Which lags each isotope follows in each regime.", _terms
+    )
 
 
 def _against_table(vmtar: Printed, *, misprint: bool) -> Comparison:
@@ -62,24 +57,25 @@ def _against_table(vmtar: Printed, *, misprint: bool) -> Comparison:
     return compare("coefficients", vmtar.equations[cells], vmtar["coefficients"][cells], margin)
 
 
-def _equations(context: Context) -> Verdict:
-    return judge([_against_table(printed_part(context, "vmtar"), misprint=False)])
-
-
-def _misprint(context: Context) -> Verdict:
+def table_2_3(context: Context) -> Verdict:
+    """Its coefficients against the text's equations, and its standard errors against Table 2.4."""
     vmtar = printed_part(context, "vmtar")
     both = np.concatenate([vmtar.equations[vmtar.disputed], vmtar["coefficients"][vmtar.disputed]])
     cause = (
-        'The equation prints "4844" and the table 0.488. Read as 0.4844 it still does not round '
-        "to the table's value, and the print cannot tell which of the two is right."
+        'One coefficient is 0.488 here and "4844" in the text, which would not round to it even as '
+        "0.4844. The other 23 agree with the text, and the standard errors with Table 2.4."
     )
-    pins = [compare("the two readings", both, [0.4844, 0.488], PINNED)]
-    return judge([_against_table(vmtar, misprint=True)], known=KnownDifference(cause, pins))
+    pins = [
+        compare("the two readings", both, [0.4844, 0.488], PINNED),
+        _against_table(vmtar, misprint=False),
+        _standard_errors(vmtar),
+    ]
+    known = KnownDifference(cause, pins)
+    return judge([_against_table(vmtar, misprint=True)], known=known, finding="misprint")
 
 
-def _standard_errors(context: Context) -> Verdict:
+def _standard_errors(vmtar: Printed) -> Comparison:
     """Both equations have the same regressors, so their errors differ by the ratio of the σ."""
-    vmtar = printed_part(context, "vmtar")
     carbon, oxygen = vmtar["standard_errors"].transpose(1, 0, 2)
 
     def scaled(variances: Vector) -> Array:
@@ -88,10 +84,7 @@ def _standard_errors(context: Context) -> Verdict:
     variances = vmtar["mean_square_errors"]
     implied = scaled(variances)
     margin = rounding_error(scaled, variances) + HALF_UNIT_2_3 * (1 + implied / carbon)
-    return judge(
-        [compare("standard errors of d18O", implied, oxygen, from_rounding(margin))],
-        note="One ratio fits all three regimes, so the chapter pools their variances, as we do.",
-    )
+    return compare("standard errors of d18O", implied, oxygen, from_rounding(margin))
 
 
 def _pvalues(vmtar: Printed) -> Array:
@@ -122,6 +115,7 @@ def _marks(context: Context) -> Verdict:
         [compare("wrong marks", stated.sum(), 0, EXACT)],
         known=KnownDifference(cause, pins),
         tables={"The marks that do not hold": table},
+        finding="misprint",
     )
 
 
@@ -132,7 +126,8 @@ def _terms(context: Context) -> Verdict:
     same = ours == vmtar.content["terms_in_section_2_4_3"]
     return judge(
         [claim("the same terms", same, f"significant at 0.05: {ours}")],
-        note="At the level 0.05, with the thresholds taken as known.",
+        note="The lags that the text names are those that Table 2.3 makes significant at 0.05.",
+        finding="consistent",
     )
 
 
@@ -146,33 +141,30 @@ def _shares_of(vmtar: Printed, rows: int) -> Comparison:
     return claim(f"the shares are of {rows} rows", len(found) > 0, detail)
 
 
-def _shares(context: Context) -> Verdict:
-    vmtar = printed_part(context, "vmtar")
-    stated = int(printed_part(context, "record")["rows_in_section_2_4_2"])
-    fitting = [size for size in SIZES if _shares_of(vmtar, size).agrees]
-    cause = (
-        f"No split of {stated} rows gives them. Of the sizes {SIZES[0]} to {SIZES[-1]} only "
-        f"{fitting} do, with {_shares_of(vmtar, ROWS).detail} of {ROWS}."
-    )
-    pins = [compare("the sizes that fit", fitting, [ROWS], EXACT)]
-    return judge([_shares_of(vmtar, stated)], known=KnownDifference(cause, pins))
-
-
-def _sample_size(context: Context) -> Verdict:
+def _length(context: Context) -> Verdict:
     var, vmtar = printed_part(context, "var"), printed_part(context, "vmtar")
-    rows = int(printed_part(context, "record")["rows_in_section_2_4_2"])
-    return judge(
-        [
-            correlation_pvalues(var, rows - 1),
-            correlation_pvalues(vmtar, rows - 2),
-            _shares_of(vmtar, rows - 2),
-        ],
-        note="We infer that both models saw 193 of the 195 rows, before lags took theirs.",
+
+    def at(rows: int) -> dict[str, Comparison]:
+        return {
+            "Table 2.2's p-values": correlation_pvalues(var, rows - 1),
+            "Table 2.4's p-value": correlation_pvalues(vmtar, rows - 2),
+            "the regimes' shares": _shares_of(vmtar, rows - 2),
+        }
+
+    stated = at(int(printed_part(context, "record")["rows"]))
+    fitting = {name: [rows for rows in _LENGTHS if at(rows)[name].agrees] for name in stated}
+    cause = (
+        "The p-values of Tables 2.2 and 2.4 and the regimes' shares each fit only a record of 193 "
+        "samples, which leaves the VMTAR 191. We infer that two samples were left out."
     )
-
-
-def _overall(context: Context) -> Verdict:
-    return judge([overall_error(printed_part(context, "vmtar"))])
+    pins = [compare(name, lengths, [ROWS + 2], EXACT) for name, lengths in fitting.items()]
+    table = pd.DataFrame({"lengths": {name: str(lengths) for name, lengths in fitting.items()}})
+    return judge(
+        list(stated.values()),
+        known=KnownDifference(cause, pins),
+        tables={f"The lengths from {_LENGTHS[0]} to {_LENGTHS[-1]} that fit": table},
+        finding="misprint",
+    )
 
 
 def _reduction(context: Context, which: int) -> tuple[float, Comparison]:
@@ -190,48 +182,26 @@ def _reduction(context: Context, which: int) -> tuple[float, Comparison]:
 
 
 def _reductions(context: Context) -> Verdict:
-    return judge([_reduction(context, which)[1] for which in (0, 2)])
+    (_, carbon), (ours, oxygen), (_, overall) = (_reduction(context, which) for which in range(3))
+    cause = f"Tables 2.2 and 2.4 give the first and the last. For d18O they give {ours:.1f}%."
+    pins = [carbon, overall, compare("reduction", ours, 17.133, PINNED)]
+    return judge([carbon, oxygen, overall], known=KnownDifference(cause, pins), finding="misprint")
 
 
-def _oxygen(context: Context) -> Verdict:
-    ours, comparison = _reduction(context, 1)
-    cause = f"Tables 2.2 and 2.4 give {ours:.1f}%, and under 17.5% however they were rounded."
-    pins = [compare("reduction", ours, 17.133, PINNED)]
-    return judge([comparison], known=KnownDifference(cause, pins))
-
-
-def _sums_of_squares(context: Context) -> Verdict:
+def figure_2_7(context: Context) -> Verdict:
+    """Its sums of squares against the mean square errors."""
     var, vmtar = printed_part(context, "var"), printed_part(context, "vmtar")
     rows, sums = printed_part(context, "record")["rows"], vmtar["figure_2_7_ssr"]
     # No divisor of a mean square exceeds the record's length.
     most, linear = (rows * (model["overall"] + HALF_UNIT) for model in (vmtar, var))
     divisors = sums / vmtar["overall"]
     cause = (
-        f"The VMTAR's mean square errors allow a sum of squares of at most {most:.1f}, and the "
-        f"VAR's {linear:.1f}. The figure's {sums[0]:.1f} and {sums[1]:.1f} would need "
-        f"{divisors[0]:.0f} and {divisors[1]:.0f} rows, so they are not this fit's."
+        f"The text reads sums of squares of {sums[0]:.1f} and {sums[1]:.1f} off it, but the "
+        f"printed errors allow at most {most:.1f} for the VMTAR and {linear:.1f} for the VAR. The "
+        "thresholds themselves can be checked only on the record."
     )
     return judge(
         [claim(f"at most {most:.1f}", sums.min() <= most, f"the lower is {sums.min()}")],
         known=KnownDifference(cause, [compare("rows", divisors, [400.10, 406.50], PINNED)]),
-    )
-
-
-def _criteria(context: Context) -> Verdict:
-    """The isotopes' two equations of each model, by the criteria that chose the VAR's order."""
-    var, vmtar = printed_part(context, "var"), printed_part(context, "vmtar")
-    ratio = np.linalg.det(var.covariance[:2, :2]) / np.linalg.det(vmtar.covariance)
-    # If the printed errors are over their degrees of freedom, the likelihoods lie further apart.
-    rescaled = ratio * ((1 - 3 / (ROWS + 1)) / (1 - _COEFFICIENTS / ROWS)) ** 2
-    gains = ROWS * np.log([ratio, rescaled])
-    extra = vmtar["coefficients"].size + vmtar["thresholds"].size - var["coefficients"][:2].size
-    charges = {"AIC": 2.0 * extra, "BIC": np.log(ROWS) * extra}
-    detail = f"Twice the log likelihood rises by {gains[0]:.0f} or {gains[1]:.0f}"
-    cause = (
-        f"{detail}, according to the errors' divisor. For {extra} more parameters AIC charges "
-        f"{charges['AIC']:.0f} and BIC {charges['BIC']:.0f}: AIC prefers the VMTAR, BIC the VAR."
-    )
-    return judge(
-        [claim(f"by {name}", gains.max() > charge, detail) for name, charge in charges.items()],
-        known=KnownDifference(cause, [compare("gains", gains, [57.106, 75.877], PINNED)]),
+        finding="misprint",
     )

@@ -10,20 +10,23 @@ import pandas as pd
 
 import refimpl as ri
 from refimpl.core.bases import BASES
-from refimpl.core.types import Array, Matrix
+from refimpl.core.types import Array, Matrix, Vector
 from refimpl.forecasting import engine
-from refimpl_validation.case import Case, Check, Context, KnownDifference, Verdict, judge
+from refimpl_validation.case import Case, Check, Context, Headline, KnownDifference, Verdict, judge
 from refimpl_validation.compare import claim, compare
-from refimpl_validation.tolerances import PINNED, monte_carlo, printed
+from refimpl_validation.tolerances import EXACT, PINNED, monte_carlo, printed
 
 _PATHS = 5000
 _STEPS = 8
 _BURN_IN = 100
+_BENCHMARKS = ("CT93", "CFY00")
+_USUAL = "from the last residuals, paths that leave the range dropped"
+_STATIONARY = "from a stationary start, paths that leave the range dropped"
 
 # Our forecasts of 1980 to 1987 on the transformed scale, from 400,000 paths.
 _PINNED_FORECASTS = {
-    "last residuals": [22.374, 20.349, 16.895, 13.789, 10.491, 8.566, 6.038, 6.966],
-    "stationary start": [23.436, 21.503, 17.91, 14.548, 11.36, 9.135, 6.466, 6.442],
+    _USUAL: [22.374, 20.349, 16.895, 13.789, 10.491, 8.566, 6.038, 6.966],
+    _STATIONARY: [23.436, 21.503, 17.91, 14.548, 11.36, 9.135, 6.466, 6.442],
 }
 
 
@@ -42,21 +45,14 @@ def check(name: str, item: str, statement: str, run: Callable[[Context], Verdict
 
 def cases() -> Iterator[Case]:
     yield check("selection", "Section 3.2", "AIC picks a cubic spline with 4 knots.", _selection)
-    yield check("ar-order", "Section 3.2", "The residuals call for AR(8) errors.", _ar_order)
+    yield check("ar-order", "Section 3.2", "The residuals indicate AR(8) errors.", _ar_order)
     yield check("equation-9", "Equation (9)", "The errors' eight AR coefficients.", _equation_9)
     yield check(
-        "table-2-transformed",
+        "table-2",
         "Table 2",
-        "The spline forecast's errors, read as errors of the transformed series.",
-        partial(_table_2, in_sunspot_numbers=False),
+        "The spline forecast's errors, which beat each benchmark's in seven years of eight.",
+        _table_2,
     )
-    yield check(
-        "table-2-sunspot-numbers",
-        "Table 2",
-        "The spline forecast's errors, in sunspot numbers like the benchmarks'.",
-        partial(_table_2, in_sunspot_numbers=True),
-    )
-    yield check("table-2-ct93", "Table 2", "The errors of Chen and Tsay's model.", _chen_and_tsay)
     yield check("bases", "Section 4", "B-splines forecast worse than polynomial splines.", _bases)
 
 
@@ -87,26 +83,39 @@ def _selection(context: Context) -> Verdict:
         "The choice": pd.DataFrame([paper, ours], index=["printed", "ours"])[list(ours)],
         "Our AIC, with the residual sum of squares over n": fit.selection["aic"].unstack(),
     }
-    return judge(comparisons, tables=tables)
+    note = "It does, among the paper's ten candidates, with the residual sum of squares over n."
+    return judge(comparisons, note=note, tables=tables, finding="reproduced")
 
 
 def _ar_order(context: Context) -> Verdict:
+    """The paper names its tools, but no level, no longest lag and no rule for the order."""
     order = context.fixtures.published("spline")["selected"]["ar_order"]
     fit = _fit(ar_order=0)
     table = fit.diagnostics(20)
-    beyond = table.index[table["pacf"].abs() > 1.96 / np.sqrt(fit.nobs)].tolist()
+    beyond = table.index[table["pacf"].abs() > 1.96 / np.sqrt(fit.nobs)]
+    picks = {
+        f"AIC of equation (7), orders to {most}": _fit(ar_order=range(most + 1)).ar_order
+        for most in (10, 12)
+    }
+    picks |= {
+        f"the last PACF beyond its band, lags to {most}": beyond[beyond <= most].max()
+        for most in (10, 20)
+    }
     lowest = table["pvalue"].min()
-    comparisons = [
-        claim("Ljung-Box rejects at 5%", lowest < 0.05, f"its lowest p-value is {lowest:.3f}"),
-        claim("the PACF cuts off at 8", beyond[-1:] == [order], f"beyond its band at {beyond}"),
-    ]
-    by_aic = _fit(ar_order=range(13)).ar_order
-    pins = [compare("lowest p-value", lowest, 0.061157, PINNED)]
     cause = (
-        f"Up to lag 20 the Ljung-Box test never rejects at 5% (lowest p-value {lowest:.3f}), and "
-        f"the PACF leaves its band only at lags {beyond}. Among orders 0 to 12, AIC picks {by_aic}."
+        "AIC picks AR(8) among the orders to 10, but AR(12) among those to 12, and the PACF points "
+        "to 7 or 12. The correlation is weak: Ljung-Box rejects white noise at 10% and not at 5%."
     )
-    return judge(comparisons, known=KnownDifference(cause, pins))
+    pins = [
+        compare("orders", list(picks.values()), [8, 12, 7, 12], EXACT),
+        compare("lowest p-value", lowest, 0.061157, PINNED),
+    ]
+    return judge(
+        [compare(rule, pick, order, EXACT) for rule, pick in picks.items()],
+        known=KnownDifference(cause, pins),
+        tables={"The order by each rule": pd.DataFrame({"order": picks}), "Residuals": table},
+        finding="depends",
+    )
 
 
 def _equation_9(context: Context) -> Verdict:
@@ -114,81 +123,144 @@ def _equation_9(context: Context) -> Verdict:
     table = pd.DataFrame({"printed": paper, "ours": fit.ar_params})
     return judge(
         [compare("AR coefficients", fit.ar_params, paper, printed(3))],
+        note="All eight agree to the printed digits.",
+        finding="reproduced",
         tables={"Equation (9)": table.T},
         figures={"The coefficient functions of model (8)": fit.plot},
     )
 
 
 def forecast_paths(count: int) -> dict[str, Matrix]:
-    """Bootstrap paths for 1980 to 1987, without those that leave the delay variable's range.
+    """Bootstrap paths for 1980 to 1987, under each reading of what the paper leaves open.
 
-    The library starts the AR errors from the last residuals. The paper's numbers lie closer to a
-    start from their stationary law, which forgets those residuals.
+    The AR errors start from the last residuals, as in the library, or from their stationary law.
+    A path that leaves the delay variable's range is dropped, or its u is clipped.
     """
     fit, rng = _fit(), np.random.default_rng(0)
-    usual = fit.forecast(_STEPS, method="bootstrap", paths=count, seed=rng, outside="discard").paths
     process = fit._process(fit.model, _STEPS, {})
-    assert process.errors is not None and usual is not None
+    assert process.errors is not None
     noise = rng.choice(fit.resid.to_numpy(), size=(count, _BURN_IN + _STEPS, 1))
-    errors = process.errors.response_to(noise)[:, _BURN_IN:]
-    stationary = engine.advance(replace(process, errors=None), errors, outside="discard")
-    return {"last residuals": usual, "stationary start": stationary.paths[:, :, 0]}
+    settled = process.errors.response_to(noise)[:, _BURN_IN:]
+    starts = {
+        "the last residuals": (process, noise[:, _BURN_IN:]),
+        "a stationary start": (replace(process, errors=None), settled),
+    }
+    return {
+        f"from {start}, {rule}": engine.advance(*given, outside=outside).paths[:, :, 0]
+        for start, given in starts.items()
+        for outside, rule in (
+            ("discard", "paths that leave the range dropped"),
+            ("clip", "u clipped"),
+        )
+    }
 
 
-def _table_2(context: Context, *, in_sunspot_numbers: bool) -> Verdict:
+def _forecasts(paths: dict[str, Matrix], years: pd.Index) -> pd.DataFrame:
+    """The paths' means, and forecasts from an origin that moves with the year."""
+    fit, columns = _fit(), {name: each.mean(axis=0) for name, each in paths.items()}
+    for lead, name in ((1, "one year ahead"), (2, "two years ahead")):
+        histories = (fit.model.with_data(transformed().loc[: year - lead]) for year in years)
+        columns[name] = np.array([fit.forecast(lead, history=h).mean.iloc[-1] for h in histories])
+    return pd.DataFrame(columns, index=years)
+
+
+def printed_errors(context: Context) -> pd.DataFrame:
+    """Table 2, with its ratios multiplied out."""
     paper = pd.DataFrame(context.fixtures.published("spline")["table_2"]).set_index("year")
-    observed = transformed().loc[paper.index].to_numpy()
-    scale = to_numbers if in_sunspot_numbers else np.asarray
-    table = pd.DataFrame({"printed": paper["spline_ratio"] * paper["ape_ct93"]})
-    pins, margins = [], {}
-    for protocol, paths in forecast_paths(_PATHS).items():
-        mean, error = paths.mean(axis=0), paths.std(axis=0) / np.sqrt(len(paths))
-        table[f"ours, {protocol}"] = np.abs(scale(observed) - scale(mean))
-        pins.append(compare(protocol, mean, _PINNED_FORECASTS[protocol], monte_carlo(error)))
-        # The paper's value is a mean of as many paths, so the difference has twice the variance.
-        margins[protocol] = np.sqrt(2) * np.abs(scale(mean + error) - scale(mean))
+    ratios = {"spline": paper["spline_ratio"], "CT93": 1, "CFY00": paper["cfy00_ratio"]}
+    return pd.DataFrame({name: ratio * paper["ape_ct93"] for name, ratio in ratios.items()})
 
-    # The verdict is on the paper's stated procedure. The stationary start is our inference.
-    ours, implied = table["ours, last residuals"], table["printed"]
-    comparisons = [compare("errors", ours, implied, monte_carlo(margins["last residuals"]))]
-    usual, inferred = ((table[name] - implied).abs().max() for name in table.columns[1:])
-    if in_sunspot_numbers:
-        table["CT93"], table["CFY00"] = paper["ape_ct93"], paper["cfy00_ratio"] * paper["ape_ct93"]
-        means = table.mean()
-        cause = (
-            f"In sunspot numbers our mean error is {means.iloc[1]:.1f}, or {means.iloc[2]:.1f} "
-            f"from a stationary start, where the table implies {means['printed']:.1f}. The "
-            f"benchmarks' are {means['CT93']:.1f} and {means['CFY00']:.1f}, so the claimed gain "
-            "does not hold."
-        )
-    else:
-        cause = (
-            f"Our errors are up to {usual:.2f} from those that the table implies. With the AR "
-            f"errors started from their stationary law they are within {inferred:.2f}, so we infer "
-            "that this column is on the transformed scale, unlike the benchmarks beside it. That "
-            "start was the closest of about 25 protocols tried."
-        )
-    table.loc["mean"] = table.mean()
+
+def _table_2(context: Context) -> Verdict:
+    theirs, paths = printed_errors(context), forecast_paths(_PATHS)
+    forecasts, observed = _forecasts(paths, theirs.index), transformed().loc[theirs.index]
+    errors = forecasts.apply(to_numbers).sub(to_numbers(observed), axis=0).abs()
+    on_their_scale = forecasts.sub(observed, axis=0).abs()
+    summary = pd.DataFrame(
+        {
+            "mean error": errors.mean(),
+            **{f"years better than {b}": errors.lt(theirs[b], axis=0).sum() for b in _BENCHMARKS},
+            "transformed errors' largest distance from print": (
+                on_their_scale.sub(theirs["spline"], axis=0).abs().max()
+            ),
+        }
+    )
+    years = summary.iloc[:, 1:3]
+    wins = int(years.min(axis=1).max())
+    said = int(min((theirs["spline"] < theirs[name]).sum() for name in _BENCHMARKS))
+    pins = [
+        compare(name, forecasts[name], pinned, monte_carlo(_standard_error(paths[name])))
+        for name, pinned in _PINNED_FORECASTS.items()
+    ]
+    means, span = theirs.mean(), f"{errors.mean().min():.1f} to {errors.mean().max():.1f}"
+    nearest = summary.iloc[:, -1].min()
+    cause = (
+        f"In sunspot numbers our mean error is {span} over {len(summary)} readings, where the "
+        f"table implies {means['spline']:.1f} and the benchmarks have {means['CT93']:.1f} and "
+        f"{means['CFY00']:.1f}. Under one reading our errors on the transformed scale are within "
+        f"{nearest:.2f} of the column, so we infer that the table mixes two scales."
+    )
+    headline = Headline(
+        "Sunspot APE, 1980 to 1987 (spline paper, Table 2)",
+        [
+            f"Mean error in sunspot numbers: ours {span} over {len(summary)} readings; the table "
+            f"implies {means['spline']:.1f}.",
+            f"Its benchmarks have {means['CT93']:.1f} and {means['CFY00']:.1f}. Ours beat either "
+            f"in at most {years.max(axis=None)} years of 8; the table has {said}.",
+            f"On the transformed scale one reading is within {nearest:.2f} of print: we infer "
+            "mixed scales.",
+        ],
+    )
     fan = partial(_fit().forecast, _STEPS, method="bootstrap", paths=_PATHS, seed=0)
     return judge(
-        comparisons,
+        [claim(f"some reading wins {said} years", wins >= said, f"the most is {wins}")],
         known=KnownDifference(cause, pins),
-        tables={"Absolute errors (printed: the table's ratio times CT93's error)": table.round(2)},
-        figures={} if in_sunspot_numbers else {"Our forecast from 1979": lambda: fan().plot()},
+        tables={
+            "Each reading": summary,
+            "Absolute errors as printed": theirs.T,
+            "Ours, in sunspot numbers": errors.T.round(1),
+            "Ours, on the transformed scale": on_their_scale.T.round(2),
+        },
+        figures={"Our forecast from 1979": lambda: fan().plot()},
+        finding="contradicted",
+        headline=headline,
     )
 
 
-def _chen_and_tsay(context: Context) -> Verdict:
-    return Verdict("not-checkable", "The paper quotes these errors, and does not print the model.")
+def _standard_error(paths: Matrix) -> Vector:
+    return np.asarray(paths.std(axis=0) / np.sqrt(len(paths)))
 
 
 def _bases(context: Context) -> Verdict:
-    b_spline, power = (_fit(basis=basis).forecast(_STEPS).mean for basis in BASES)
-    same = compare("truncated-power forecasts", power, b_spline, PINNED)
+    """The bases span the same functions, and can differ only beyond the boundary knots."""
+    fits = {basis: _fit(basis=basis) for basis in BASES}
+    b_spline, power = (fit._process(fit.model, _STEPS, {}) for fit in fits.values())
+    low, high = b_spline.state_range
+
+    def vanishing(histories: Array, u: Array, step: int) -> Matrix:
+        return b_spline.mean(histories, u, step) * ((low <= u) & (u <= high)).reshape(-1, 1)
+
+    processes = {
+        "polynomial splines": power,
+        "B-splines, continued as polynomials": b_spline,
+        "B-splines, zero beyond the boundary knots": replace(b_spline, mean=vanishing),
+    }
+    noise = np.random.default_rng(0).choice(_fit().resid.to_numpy(), size=(_PATHS, _STEPS, 1))
+    observed, errors = to_numbers(transformed().loc[1980:1987].to_numpy()), {}
+    for name, process in processes.items():
+        forecast = engine.advance(process, noise, outside="extrapolate").mean[:, 0]
+        errors[name] = np.abs(observed - to_numbers(forecast)).mean()
+    usual, continued, zero = errors.values()
+    same = compare("continued B-splines' mean error", continued, usual, PINNED)
     cause = (
-        "The two bases span the same functions, and here their forecasts differ by "
-        f"{(power - b_spline).abs().max():.0e}. A difference can only come from the optimiser, or "
-        "from how a basis is continued past the boundary knots."
+        "The two bases span the same functions, so their forecasts are the same if both are "
+        "continued past the boundary knots. If the B-splines are zero there, the mean error rises "
+        f"from {usual:.1f} to {zero:.1f}."
     )
-    differ = claim("the forecasts differ", not same.agrees, same.detail)
-    return judge([differ], known=KnownDifference(cause, [same]))
+    worse = claim("vanishing B-splines are worse", zero > usual, f"{zero:.2f} for {usual:.2f}")
+    return judge(
+        [claim("continued B-splines are worse", not same.agrees, same.detail), worse],
+        known=KnownDifference(cause, [same, worse]),
+        tables={"In sunspot numbers": pd.DataFrame({"mean error": errors})},
+        finding="depends",
+    )
