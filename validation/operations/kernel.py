@@ -6,7 +6,9 @@ import numpy as np
 
 import refimpl as ri
 from refimpl.core.inputs import as_matrix
+from refimpl.core.kernels import get_kernel
 from refimpl.core.types import Integers, Matrix, Vector
+from refimpl.functional.bandwidths import rule_of_thumb
 from refimpl_validation.operation import Input, Operation, Output, Refusal, Stage, Values
 from refimpl_validation.operations import kernel_parts as shared
 from refimpl_validation.operations import parts
@@ -14,6 +16,12 @@ from refimpl_validation.operations.parts import pick
 
 _KERNEL = shared.kernel("epanechnikov")
 _SMOOTH = ("plain", "short", "ties", "collinear", "large-mean")
+
+
+def _rule_of_thumb(kernel: str, **inputs: Any) -> Values:
+    """Without the fit that follows it, whose cost grows with the square of the rows."""
+    sample = shared.regression_model(inputs).sample
+    return {"bandwidth": rule_of_thumb(sample, get_kernel(kernel))[0]}
 
 
 def _rule_inputs(rng: np.random.Generator, difficulty: str) -> Values:
@@ -37,9 +45,7 @@ RULE_OF_THUMB = Operation(
     covers=["FCR.fit_local_linear"],
     inputs={**shared.SAMPLE, "kernel": _KERNEL},
     outputs={"bandwidth": Output("h.")},
-    reference=lambda **inputs: {
-        "bandwidth": shared.regression_model(inputs).fit_local_linear(**inputs).bandwidth
-    },
+    reference=_rule_of_thumb,
     generate=_rule_inputs,
     difficulties=_SMOOTH,
     refuses=[

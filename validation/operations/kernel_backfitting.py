@@ -44,7 +44,8 @@ def _by_term(name: str, values: Matrix, model: ri.FCR) -> Matrix:
 
 
 def _pilot(**inputs: Any) -> Values:
-    fit = shared.regression_model(inputs).fit_backfitted(bandwidth=1.0)
+    # The pilot does not depend on the bandwidth, and the narrowest costs least.
+    fit = shared.regression_model(inputs).fit_backfitted(bandwidth=1e-30)
     bins = fit.bins
     return {
         "knots": fit.knots,

@@ -40,7 +40,7 @@ def _forecast(
             raise ri.RefimplError(f"normals must be (path, {steps}, {width}), and indices null")
         # forecast() draws its own normals, so these go to the engine that it calls.
         process = fit._process(fit.model, steps, future)
-        run = engine.monte_carlo(process, fit._error_covariance, as_array(normals, "normals"))
+        run = engine.advance(process, as_array(normals, "normals"), standardised=True)
         forecast = replace(
             forecast,
             mean=fit.model.label(run.mean, forecast.mean.index),

@@ -1,46 +1,260 @@
 """Threshold models at size."""
 
+import math
+
 import numpy as np
+from numpy.random import Generator
 
-from refimpl_validation import samples
+from refimpl.core.types import Matrix, Vector
 from refimpl_validation.operation import Values
-from refimpl_validation.operations import threshold
-from refimpl_validation.sizes import Sizes, length, value
+from refimpl_validation.operations import threshold, threshold_inference, threshold_paths
+from refimpl_validation.operations.large import parts
+from refimpl_validation.operations.large.parts import (
+    AMPLE,
+    LAGS,
+    LONG,
+    LONGEST,
+    PATHS,
+    SERIES,
+    STEPS,
+    THOUSANDS,
+)
+from refimpl_validation.sizes import Sizes, at, length, part, value
 
 
-def search(
-    rng: np.random.Generator,
+def _spiked(rng: Generator, rows: int, width: int, given: Values) -> Matrix:
+    """Noise whose best threshold stands alone: the candidates next to it are no better than most.
+
+    Two rows that are neighbours in z have huge responses of opposite sign. The candidate between
+    them has an odd position, which a grid of every second one misses.
+    """
+    y, delay = rng.standard_normal((rows, width)), given.get("delay", 1)
+    times = rows * np.array([1, 2]) // 3 + rng.integers(1 + rows // 4)
+    y[times, 0] = 3 * np.sqrt(rows) * np.array([1, -1])
+    y[times - delay, 0] = np.inf
+    z = np.sort(
+        y[rows - parts.sample_rows({"lags": None, **given, "y": y}) - delay : -delay or None, 0]
+    )
+    first = math.ceil(given["trim"] * len(z)) - 1
+    rank = first + (int(rng.uniform(0.2, 0.8) * (len(z) - 2 * first)) | 1)
+    y[times - delay, 0] = np.linspace(z[rank - 1], z[rank], 4)[1:3]
+    return y
+
+
+@part(rows=length("y"), series=length("y", 1))
+def _series(
+    rng: Generator,
+    given: Values,
     rows: int = 300,
-    lags: int = 2,
     series: int = 1,
-    regimes: int = 2,
-    delay: int = 1,
-    momentum: int = 0,
+    weights: bool = False,
     outside_series: bool = False,
+    data: str = "persistent",
 ) -> Values:
-    values = samples.nonlinear(rng, rows, series + 1)
+    spiked = data == "spiked"
     return {
-        "y": values[:, :series],
-        "outside_series": values[:, series] if outside_series else None,
-        "lags": np.arange(1, lags + 1),
-        "regimes": regimes,
-        "delay": delay,
-        "momentum": momentum,
+        "y": _spiked(rng, rows, series, given) if spiked else parts.persistent(rng, rows, series),
+        "weights": rng.uniform(0.5, 1, series) if weights else None,
+        "outside_series": rng.standard_normal(rows) if outside_series else None,
     }
 
 
-SEARCH = Sizes(
-    threshold.SEARCH,
-    search,
+@part(exog=length("exog", 1), exog_lags=length("exog_lags"))
+def _exog(rng: Generator, given: Values, exog: int = 0, exog_lags: int = 0) -> Values:
+    return {
+        "exog": rng.standard_normal((len(given["y"]), exog)) if exog else None,
+        "exog_lags": np.arange(exog_lags) if exog and exog_lags else None,
+    }
+
+
+def _variable(given: Values) -> Vector:
+    y, weights, outside, m = (given[n] for n in ("y", "weights", "outside_series", "momentum"))
+    z = outside if outside is not None else y[:, 0] if weights is None else y @ weights
+    return np.asarray(z[m:] - z[:-m] if m else z)
+
+
+def _own_orders(rng: Generator, given: Values, regimes: int) -> Values:
+    most = len(given["lags"])
+    return {"orders": rng.permutation([most, *rng.integers(most, size=regimes - 1) + 1])}
+
+
+@part(regimes=lambda inputs: len(inputs["thresholds"]) + 1)
+def _thresholds(rng: Generator, given: Values, regimes: int = 2, orders: bool = False) -> Values:
+    # Off the observed values, which a path can meet again to within rounding.
+    thresholds = np.quantile(_variable(given), np.arange(1, regimes) / regimes) + 1e-7
+    return {"thresholds": thresholds, **(_own_orders(rng, given, regimes) if orders else {})}
+
+
+@part(regimes=value("regimes"))
+def _orders(rng: Generator, given: Values, orders: bool = False) -> Values:
+    return _own_orders(rng, given, given["regimes"]) if orders else {}
+
+
+@part(regimes=value("regimes"))
+def _regimes_tried(rng: Generator, given: Values, regimes: int = 2) -> Values:
+    return {"regimes": np.arange(1, regimes + 1)}
+
+
+@part(regimes=value("alternative"))
+def _hypotheses(rng: Generator, given: Values, regimes: int = 2) -> Values:
+    return {"alternative": regimes}
+
+
+@part(lags=length("lags"))
+def _consecutive_lags(rng: Generator, given: Values, lags: int = 1) -> Values:
+    return {"lags": np.arange(1, lags + 1)}
+
+
+@part(paths=lambda x: length("indices")(x) + length("normals")(x), steps=value("steps"))
+def _future(rng: Generator, given: Values, paths: int = 0, normals: bool = False) -> Values:
+    steps, exog, width = given["steps"], given["exog"], given["y"].shape[1]
+    outside = given["outside_series"] is not None
+    return {
+        "future_outside_series": rng.standard_normal(steps) if outside else None,
+        "future_exog": None if exog is None else rng.standard_normal((steps, exog.shape[1])),
+        "indices": None if normals else parts.draws(rng, paths, steps, parts.sample_rows(given)),
+        "normals": rng.standard_normal((paths, steps, width)) if normals else None,
+    }
+
+
+@part()
+def _shock(rng: Generator, given: Values, shock: bool = False) -> Values:
+    return {"shock": rng.standard_normal(given["y"].shape[1]) if shock else None}
+
+
+@part(
+    rows=length("errors"),
+    regimes=length("coefficients"),
+    lags=length("coefficients", 1),
+    series=length("errors", 1),
+)
+def _process(
+    rng: Generator,
+    given: Values,
+    rows: int = 300,
+    regimes: int = 2,
+    lags: int = 2,
+    series: int = 1,
+    weights: bool = False,
+    outside_series: bool = False,
+) -> Values:
+    start = max(lags, given["delay"] + given["momentum"])
+    return {
+        "coefficients": rng.uniform(-0.9, 0.9, (regimes, lags, series, series)) / (lags * series),
+        "intercepts": rng.normal(0, 0.5, (regimes, series)),
+        "thresholds": np.linspace(-1.5, 1.5, regimes + 1)[1:-1],
+        "weights": rng.normal(size=series) / np.sqrt(series) if weights else None,
+        "outside_series": rng.standard_normal(start + rows) if outside_series else None,
+        "initial": rng.standard_normal((start, series)),
+        "errors": rng.standard_normal((rows, series)),
+    }
+
+
+_MODEL = [parts.lags, parts.delay, _series, _exog]
+_WIDE = {
+    "lags": at(rows=AMPLE, lags=LAGS, trend="common"),
+    "series": at(rows=AMPLE, series=SERIES, lags=1, weights=True),
+    "exog": at(rows=AMPLE, exog=11, outside_series=True, delay=0, trend="none"),
+    "reach": at(rows=AMPLE, longest_lag=257, delay=67, momentum=67, exog=1, exog_lags=21),
+}
+_FITS = {
+    "rows": at(rows=LONG),
+    **_WIDE,
+    "regimes": at(rows=THOUSANDS, regimes=17, lags=3, series=2, orders=True),
+}
+_THREE = {"regimes": "a search is defined for two regimes or three"}
+# A wide trim spares a port that fits each candidate afresh, and leaves it every row.
+_SEARCHES = {
+    "rows": at(rows=LONG, trim=0.45, data="spiked"),
+    "candidates": at(rows=10_301, lags=1, trim=0.01, data="spiked"),
+    "pairs": at(rows=4_201, lags=1, regimes=3, trim=0.3),
+    "sequential": at(rows=THOUSANDS, series=2, regimes=3, search="sequential", orders=True),
+    **{name: {**each, "rows": 601} for name, each in _WIDE.items()},
+}
+
+VARIABLE = Sizes(
+    threshold.VARIABLE,
+    [parts.delay, _series],
     {
-        "rows": length("y"),
-        "lags": length("lags"),
-        "series": length("y", 1),
-        "delay": value("delay"),
+        "rows": at(rows=LONGEST, momentum=1),
+        "series": at(rows=AMPLE, series=67, weights=True),
+        "reach": at(rows=AMPLE, delay=257, momentum=257, outside_series=True),
     },
+)
+FIT = Sizes(threshold.FIT, [*_MODEL, _thresholds], _FITS)
+PROFILE = Sizes(threshold.PROFILE, [*_MODEL, _orders], _SEARCHES, _THREE)
+SEARCH = Sizes(threshold.SEARCH, [*_MODEL, _orders], _SEARCHES, _THREE)
+CONFIDENCE_SET = Sizes(
+    threshold_inference.CONFIDENCE_SET,
+    [*_MODEL, _orders],
     {
-        "rows": {"rows": 70_001},
-        "lags": {"rows": 1_100, "lags": 33, "trend": "common"},
-        "series": {"rows": 1_100, "series": 17, "outside_series": True},
+        **_SEARCHES,
+        "rows": at(rows=LONG, trim=0.45),
+        "pairs": {**_SEARCHES["pairs"], "which": 1},
+    },
+    _THREE,
+)
+SELECT = Sizes(
+    threshold.SELECT,
+    [_consecutive_lags, parts.delays, _series, _exog, _regimes_tried],
+    {
+        "rows": at(rows=LONG, trim=0.45, data="spiked"),
+        "candidates": at(rows=THOUSANDS, regimes=3, search="sequential", criterion="aicc"),
+        "pairs": at(rows=2_101, regimes=3, trim=0.3, momentum=1),
+        "lags": at(rows=301, lags=21, criterion="bic", trim=0.3),
+        "delays": at(rows=301, delays=LAGS, trend="common"),
+        "series": at(rows=601, series=SERIES, weights=True, criterion="bic"),
+        "exog": at(rows=601, exog=11, outside_series=True, trend="none"),
+        "exog-lags": at(rows=601, exog=1, exog_lags=21),
+    },
+    _THREE,
+)
+TSAY = Sizes(
+    threshold_inference.TSAY,
+    _MODEL,
+    {"rows": at(rows=LONG), **_WIDE, "initial": at(rows=THOUSANDS, series=2, initial=1_031)},
+)
+SUP_TEST = Sizes(
+    threshold_inference.SUP_TEST,
+    [*_MODEL, _hypotheses, parts.replications],
+    {
+        "rows": at(rows=LONG, lags=1, replications=1, trim=0.48),
+        "replications": at(rows=51, lags=1, replications=1_201, trim=0.3),
+        "candidates": at(rows=THOUSANDS, replications=1, null=2, regimes=3, search="sequential"),
+        "pairs": at(rows=2_101, replications=1, regimes=3, trim=0.3, kind="LR"),
+        **{name: {**each, "rows": 601, "replications": 1} for name, each in _WIDE.items()},
+        "series": at(rows=601, series=SERIES, lags=1, replications=1, kind="LR"),
+    },
+    _THREE,
+)
+FORECAST = Sizes(
+    threshold_paths.FORECAST,
+    [*_MODEL, _thresholds, _future],
+    {
+        **{name: {**each, "paths": 5} for name, each in _FITS.items()},
+        "reach": {**_WIDE["reach"], "steps": 301},
+        "steps": at(rows=301, steps=STEPS),
+        "paths": at(rows=301, paths=1_201, steps=67),
+        "normals": at(rows=301, paths=PATHS, series=2, regimes=3, normals=True),
+        "normal-series": at(rows=601, series=11, lags=1, paths=3, steps=67, normals=True),
+    },
+)
+IMPULSE_RESPONSES = Sizes(
+    threshold_paths.IMPULSE_RESPONSES,
+    [*_MODEL, _thresholds, _shock, parts.only_paths],
+    {
+        **{name: {**each, "paths": 2, "steps": 3} for name, each in _FITS.items()},
+        "steps": at(rows=301, steps=STEPS, paths=2, shock=True, size=-2.0),
+        "paths": at(rows=101, paths=1_201, steps=3),
+    },
+)
+SIMULATE = Sizes(
+    threshold_paths.SIMULATE,
+    [parts.delay, _process],
+    {
+        "rows": at(rows=LONG),
+        "lags": at(rows=AMPLE, lags=67, delay=67, momentum=67),
+        "series": at(rows=AMPLE, series=SERIES, weights=True),
+        "regimes": at(rows=AMPLE, regimes=17, outside_series=True),
     },
 )
