@@ -11,6 +11,7 @@ from refimpl.moved import OldNames
 
 if TYPE_CHECKING:
     import refimpl.datasets as datasets  # noqa: F401
+    import refimpl.plain as plain  # noqa: F401
     import refimpl.plotting as plotting  # noqa: F401
     import refimpl.simulation as simulation  # noqa: F401
     import refimpl.solar as solar  # noqa: F401
@@ -41,7 +42,7 @@ _FAMILIES = (
     "transfer",
     "files",
 )
-_NAMESPACES = ("datasets", "plotting", "simulation", "solar", "speleothem")
+_NAMESPACES = ("datasets", "plain", "plotting", "simulation", "solar", "speleothem")
 
 
 def __dir__() -> list[str]:

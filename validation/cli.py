@@ -18,7 +18,8 @@ from refimpl_validation.report.printing import say
 _LAZY_COMMANDS = {
     "check": "refimpl_validation.oracle.commands",
     "export": "refimpl_validation.oracle.commands",
-    "serve": "refimpl_validation.oracle.commands",
+    "serve": "refimpl_validation.definitions.commands",
+    "show": "refimpl_validation.definitions.commands",
 }
 
 

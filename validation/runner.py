@@ -22,6 +22,7 @@ from refimpl_validation.case import (
     judge,
 )
 from refimpl_validation.compare import Comparison, claim, compare
+from refimpl_validation.definitions import plain_twin
 from refimpl_validation.fixtures import FixtureError, FixtureStore
 from refimpl_validation.operation import Values
 from refimpl_validation.r import bridge
@@ -48,7 +49,12 @@ def run_case(case: Case, context: Context) -> Outcome:
         if isinstance(case, RCase):
             answer = ask_r(case) if context.live else read_fixture(case, context.fixtures)
             details = {"call": answer["call"], "versions": answer["versions"]}
-            verdict = judge_against_r(case, case.operation.run(answer["inputs"]), answer["outputs"])
+            verdicts = _judge_layers(case, answer)
+            details["layers"] = {
+                layer: {"status": each.status, "digits": each.digits}
+                for layer, each in verdicts.items()
+            }
+            verdict = _together(verdicts)
         else:
             about = {"paper": case.paper, "item": case.item, "statement": case.statement}
             details = {key: text for key, text in about.items() if text}
@@ -61,12 +67,39 @@ def run_case(case: Case, context: Context) -> Outcome:
                 verdict = Verdict("not-checkable", needed)
     except bridge.MissingPackageError as error:
         verdict = Verdict("skipped", str(error))
-    except RefimplError as error:
-        verdict = Verdict("fail", str(error))
     except Exception as error:
-        verdict = Verdict("fail", f"{type(error).__name__}: {error}")
+        verdict = _broke_down(error)
     seconds = time.perf_counter() - started
     return Outcome(case.id, case.method, case.evidence, verdict, seconds, details)
+
+
+def _judge_layers(case: RCase, answer: Mapping[str, Any]) -> dict[str, Verdict]:
+    """The library against R, and the definition too where the operation has one."""
+    verdicts = {}
+    for layer, operation in {
+        "library": case.operation,
+        "plain": plain_twin(case.operation),
+    }.items():
+        if operation is not None:
+            try:
+                ours = operation.run(answer["inputs"])
+                verdicts[layer] = judge_against_r(case, ours, answer["outputs"])
+            except Exception as error:
+                verdicts[layer] = _broke_down(error)
+    return verdicts
+
+
+def _together(verdicts: Mapping[str, Verdict]) -> Verdict:
+    """The library's verdict, unless the definition alone has failed."""
+    library, plain = verdicts["library"], verdicts.get("plain")
+    if plain is None or plain.status != "fail" or library.status == "fail":
+        return library
+    return replace(plain, message=f"in refimpl.plain, {plain.message}")
+
+
+def _broke_down(error: Exception) -> Verdict:
+    ours = isinstance(error, RefimplError)
+    return Verdict("fail", str(error) if ours else f"{type(error).__name__}: {error}")
 
 
 def _run_check(case: Check, context: Context) -> Verdict:

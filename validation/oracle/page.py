@@ -1,10 +1,14 @@
-"""The catalogue as a page of the manual."""
+"""The catalogue as a page of the manual, and one operation as text."""
 
+import inspect
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from refimpl_validation import wire
+from refimpl_validation.definitions import plain_answers
+from refimpl_validation.definitions.source import definitions_of, public_name
 from refimpl_validation.operation import DIFFICULTIES, REQUIRED, Input, Operation
 from refimpl_validation.oracle.protocol import VERSION
 from refimpl_validation.registry import catalogue
@@ -18,7 +22,10 @@ generated from the catalogue. `refimpl-validate export` writes the JSON Schemas.
 
 A type such as `float[][]` is an array of rows. A candidate receives every input, with the defaults
 filled in. Every output is a number or an array of numbers, with 0 and 1 for flags. An output that
-does not apply to the inputs is left out."""
+does not apply to the inputs is left out.
+
+Each entry links to its [plain definition](plain.md). `refimpl-validate show OPERATION` prints the
+entry and that source together."""
 
 
 def operations_page() -> str:
@@ -49,6 +56,42 @@ def operations_page() -> str:
     return "\n\n".join(blocks) + "\n"
 
 
+def operation_text(name: str) -> str:
+    """The definition in words, the inputs and outputs, and the source that answers them."""
+    operation = catalogue()[name]
+
+    def listing(title: str, entries: Iterable[str]) -> str:
+        lines = (
+            textwrap.fill(e, 100, initial_indent="  ", subsequent_indent=" " * 6) for e in entries
+        )
+        return "\n".join([title, *lines])
+
+    inputs = (
+        f"{key} ({_type(each)}): {each.description}" for key, each in operation.inputs.items()
+    )
+    paragraphs = re.split(r"\n\s*\n", operation.definition)
+    blocks = [
+        f"{name}: {operation.method}",
+        *(textwrap.fill(" ".join(paragraph.split()), 100) for paragraph in paragraphs),
+        listing("Inputs", (entry.replace("`", "") for entry in inputs)),
+        listing(
+            "Outputs", (f"{key}: {each.description}" for key, each in operation.outputs.items())
+        ),
+    ]
+    if name not in plain_answers():
+        called = ", ".join(f"refimpl.{each}" for each in operation.covers)
+        return "\n\n".join([*blocks, f"It is no estimator, and has no plain source. See {called}."])
+    for value in definitions_of(name, with_helpers=True):
+        blocks.append(f"# refimpl.{public_name(value)}\n{inspect.getsource(value)}")
+    answer = inspect.getsource(plain_answers()[name])
+    return "\n\n".join([*blocks, f"# How the operation calls them\n{answer}"]).rstrip()
+
+
+def _link(function: Any) -> str:
+    path = function.__module__.replace(".", "/")
+    return f"[`{public_name(function).removeprefix('plain.')}`](../{path}.py)"
+
+
 def _section(operation: Operation) -> str:
     inputs = [
         (f"`{name}`", _type(each), _default(each), _meaning(each))
@@ -64,6 +107,8 @@ def _section(operation: Operation) -> str:
     ]
     if operation.stages:
         facts.append(f"Stages: {_code(stage.operation.name for stage in operation.stages)}.")
+    if functions := definitions_of(operation.name):
+        facts.append(f"Defined by: {', '.join(map(_link, functions))}.")
     if operation.tie:
         facts.append("In a numerical tie, either choice is accepted.")
     return "\n\n".join(

@@ -3,27 +3,45 @@
 import faulthandler
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, BinaryIO
 
 import refimpl
 from refimpl.core.errors import RefimplError
 from refimpl_validation import wire
-from refimpl_validation.oracle.candidate import InProcess, reference_functions
+from refimpl_validation.definitions import plain_twin
+from refimpl_validation.operation import Operation, Values
+from refimpl_validation.oracle.candidate import Functions, InProcess, reference_functions
 from refimpl_validation.oracle.protocol import VERSION, CandidateError, parse
 from refimpl_validation.registry import catalogue
 
 
-def serve(module: str | None = None) -> None:
+def serve(module: str | None = None, *, plain: bool = False) -> None:
     """Answer on standard output until standard input ends."""
     requests, answers = _take_streams()
     faulthandler.enable()
     catalogue()  # Before the current folder can shadow anything that it imports.
-    if module is None:
+    if plain:
+        candidate = InProcess(plain_functions(), name=f"refimpl.plain {refimpl.__version__}")
+    elif module is None:
         candidate = InProcess(reference_functions(), name=f"refimpl {refimpl.__version__}")
     else:
         candidate = InProcess(module)
     answer_all(candidate, requests, answers)
+
+
+def plain_functions() -> Functions:
+    """The definitions, in the shape of a port. They check no input, so the library refuses it."""
+
+    def function(operation: Operation, twin: Operation) -> Callable[..., Values]:
+        def answer(**inputs: Any) -> Values:
+            operation.run(inputs)
+            return twin.run(inputs)
+
+        return answer
+
+    twins = {operation: plain_twin(operation) for operation in catalogue().values()}
+    return {each.name: function(each, twin) for each, twin in twins.items() if twin is not None}
 
 
 def answer_all(candidate: InProcess, requests: Iterable[bytes], answers: BinaryIO) -> None:

@@ -1,0 +1,59 @@
+"""The definitions: every estimator, test and forecaster, written as its paper writes it.
+
+They need NumPy and SciPy alone, so this folder can be copied out. They take valid float64
+arrays, check nothing, and are slow on purpose. In reading order:
+
+==================  ==========================================================================
+series              Lags, the threshold variable, and the description of a model.
+regression          Least squares, its tests, and the information criteria.
+forecasting         Paths, the bootstrap, and the measures of error.
+linear              AR and VAR, Yule-Walker, and autocorrelations.
+arma                Regression with ARMA errors, by least squares.
+arima               The exact likelihood and the exact forecasts.
+threshold           TAR and TVAR: the fit, the search, and the choice of a model.
+threshold_tests     Tests of linearity, and the threshold's confidence set.
+threshold_paths     Their forecasts, simulation and impulse responses.
+bases               B-splines and truncated powers.
+splines             Coefficient functions by splines, with correlated errors.
+kernels             The kernels, and the rule of thumb for a bandwidth.
+local               Coefficient functions by local regression, and the test of constancy.
+backfitting         SBLL and SBK.
+functional          Cross-validation and the four forecasters, for any of those estimators.
+smoothing           Local polynomials, exact and binned, and the plug-in bandwidth.
+additive            The additive model by spline-backfitting.
+transfer            The spline transfer function, and its rivals NAARX and TARX.
+transfer_breaks     Moving their knots and cut-offs.
+transfer_paths      Their forecasts.
+unit_root           The augmented Dickey-Fuller test.
+==================  ==========================================================================
+
+The papers are cited by these names:
+
+SBLL
+    Patrick, Harvill and Sims (2015), arXiv:1502.03486.
+SBK
+    Patrick and Harvill, "Semiparametric Forecasting of Nonlinear Temporal Processes".
+Spline
+    Montoril, Morettin and Chiann, "Spline Estimation of Functional Coefficient Regression
+    Models for Nonlinear Time Series with Correlated Errors".
+Dissertation
+    Sims (2017), "Modeling Nonlinear, Nonstationary, Vector Time Series".
+River
+    The spline transfer-function study of the Jökulsá Eystri river.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+
+def __getattr__(name: str) -> ModuleType:
+    """``plain.splines`` works without an import of its own."""
+    if name not in __dir__():
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module(f"{__name__}.{name}")
+
+
+def __dir__() -> list[str]:
+    from pkgutil import iter_modules
+
+    return [module.name for module in iter_modules(__path__)]

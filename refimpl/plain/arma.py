@@ -1,0 +1,125 @@
+"""Regression with ARMA errors, by least squares.
+
+The errors follow e[t] = Σ ar[i] e[t-i] + w[t] + Σ ma[j] w[t-j], where w is white noise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from .linear import YuleWalker, yule_walker
+from .regression import Regression, column_scale, least_squares, pseudo_inverse
+from .series import Array, Matrix, Vector, lag_matrix
+
+
+class ArmaFit(NamedTuple):
+    """y = design @ coefficients + e, and the white noise of e."""
+
+    coefficients: Vector
+    ar: Vector
+    ma: Vector
+    noise: Vector
+    converged: bool
+
+
+def white_noise(errors: Array, ar: Vector, ma: Vector | None = None) -> Array:
+    """The w of each column, from row p on. Earlier w are zero."""
+    p, n = len(ar), len(errors)
+    filtered = errors[p:].copy()
+    for lag, coefficient in enumerate(ar, start=1):
+        filtered -= coefficient * errors[p - lag : n - lag]
+    if ma is None or len(ma) == 0:
+        return filtered
+    return np.asarray(scipy.signal.lfilter([1.0], np.r_[1.0, ma], filtered, axis=0))
+
+
+def noise_jacobian(design: Matrix, errors: Vector, ar: Vector, ma: Vector) -> Matrix:
+    """The derivatives of w by the coefficients, then by ar, then by ma."""
+    p, q = len(ar), len(ma)
+    padded_noise = np.r_[np.zeros(q), white_noise(errors, ar, ma)]
+    columns = [
+        white_noise(design, ar),
+        lag_matrix(errors, range(1, p + 1), p),
+        lag_matrix(padded_noise, range(1, q + 1), q),
+    ]
+    return -white_noise(np.hstack(columns), np.empty(0), ma)
+
+
+def conditional_least_squares(y: Vector, design: Matrix, p: int, q: int = 0) -> ArmaFit:
+    """Minimise Σ w² over all coefficients. Spline, equation (7); River, equation (4)."""
+    k = design.shape[1]
+
+    # Steps (1) and (2) of Spline's algorithm: least squares, then an AR of its residuals.
+    first = least_squares(design, y)
+    ar = pseudo_inverse(lag_matrix(first.resid, range(1, p + 1), p))[0] @ first.resid[p:]
+    if p + q == 0:
+        return ArmaFit(first.coefficients, ar, np.empty(0), first.resid, converged=True)
+
+    # Step (3). The search is for the change in the coefficients, so that a level costs no digits.
+    def split(point: Vector) -> tuple[Vector, Vector, Vector]:
+        return first.resid - design @ point[:k], point[k : k + p], point[k + p :]
+
+    found = scipy.optimize.least_squares(
+        lambda point: white_noise(*split(point)),
+        np.r_[np.zeros(k), ar, np.zeros(q)],
+        jac=lambda point: noise_jacobian(design, *split(point)),
+        method="lm",
+        x_scale="jac",
+        ftol=1e-15,
+        xtol=1e-14,
+        gtol=1e-14,
+        max_nfev=2000,
+    )
+    _, ar, ma = split(found.x)
+    return ArmaFit(first.coefficients + found.x[:k], ar, ma, found.fun, found.success)
+
+
+def gauss_newton_root(jacobian: Matrix, noise: Vector) -> Matrix:
+    """L such that L L' = s² (J'J)⁻¹, the covariance of those estimates, as in R's ``nls``."""
+    scale = column_scale(jacobian)
+    inverse = pseudo_inverse(jacobian / scale)[0] / scale[:, None]
+    return np.asarray(np.sqrt(noise @ noise / (len(noise) - jacobian.shape[1])) * inverse)
+
+
+def generalised_least_squares(y: Vector, design: Matrix, factor: Matrix) -> Regression:
+    """Spline, equation (4), where Σ is ``factor @ factor.T``. The residuals are whitened."""
+    whitened = scipy.linalg.solve_triangular(factor, np.column_stack([y, design]), lower=True)
+    return least_squares(whitened[:, 1:], whitened[:, 0])
+
+
+def whitened(values: Array, errors: YuleWalker) -> Array:
+    """Times the inverse Cholesky factor of a stationary AR's Σ: past row p, that is its filter."""
+    factor = scipy.linalg.cholesky(errors.covariance / errors.variance, lower=True)
+    first_rows = scipy.linalg.solve_triangular(factor, values[: len(errors.ar)], lower=True)
+    return np.concatenate([first_rows, white_noise(values, errors.ar)])
+
+
+def cochrane_orcutt(y: Vector, design: Matrix, p: int) -> tuple[Regression, Vector, bool]:
+    """Spline, equation (5), with Σ from the residuals' Yule-Walker AR, until that settles.
+
+    Returns the last regression, the AR coefficients, and whether they settled.
+    """
+    fit, ar = least_squares(design, y), np.full(p, np.inf)
+    for _ in range(1000):
+        errors = yule_walker(y - design @ fit.coefficients, p)
+        fit = least_squares(whitened(design, errors), whitened(y, errors))
+        if np.abs(errors.ar - ar).max() < 1e-12:
+            return fit, errors.ar, True
+        ar = errors.ar
+    return fit, ar, False
+
+
+def future_errors(errors: Vector, noise: Vector, ar: Vector, ma: Vector, shocks: Vector) -> Vector:
+    """Carry e on from its last values and its last white noise, with the shocks as new w."""
+    p, q = len(ar), len(ma)
+    e = np.r_[errors[len(errors) - p :], np.zeros(len(shocks))]
+    w = np.r_[noise[len(noise) - q :], shocks]
+    for t in range(len(shocks)):
+        e[p + t] = ar[::-1] @ e[t : p + t] + ma[::-1] @ w[t : q + t] + w[q + t]
+    return e[p:]
+
+
+def psi_weights(ar: Vector, ma: Vector, count: int) -> Vector:
+    """The response of e to one unit of white noise, from lag 0."""
+    return future_errors(np.zeros(len(ar)), np.zeros(len(ma)), ar, ma, np.eye(1, count)[0])

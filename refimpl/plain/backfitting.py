@@ -1,0 +1,139 @@
+"""SBLL and SBK: a rough spline for every function, then a kernel smoother for each in turn.
+
+SBLL, section 2. A second stage of degree 1 is SBLL, and one of degree 0 is SBK.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .bases import bin_edges, interval_of
+from .kernels import rule_of_thumb
+from .local import (
+    LocalFit,
+    local_linear,
+    local_window,
+    residuals,
+    standard_errors,
+    subset_window,
+)
+from .series import Integers, Mask, Matrix, Vector
+
+
+class Pilot(NamedTuple):
+    """The pre-estimates at each row's u, (row, term); and each bin's rows and state."""
+
+    estimates: Matrix
+    knots: Vector
+    rows: Integers
+    deficient: Mask
+
+
+def interior_knots(n: int, p: int) -> int:
+    """Section 2.1: few enough that the pilot has at most n/2 coefficients."""
+    return max(0, int(min(n**0.25 * np.log(n), n / (2 * p) - 1)))
+
+
+def pilot(y: Vector, x: Matrix, u: Vector) -> Pilot:
+    """Equation (2): a constant spline, which is one regression in each bin."""
+    knots = bin_edges(u, interior_knots(*x.shape))
+    bins = interval_of(u, knots)
+    windows = [subset_window(x, bins == number) for number in range(len(knots) - 1)]
+    estimates = np.array([window.influence @ y for window in windows])[bins]
+    rows = np.bincount(bins, minlength=len(windows))
+    return Pilot(estimates, knots, rows, np.array([window.deficient for window in windows]))
+
+
+def pseudo_response(y: Vector, x: Matrix, estimates: Matrix, j: int) -> Vector:
+    """y less every term but the j-th. Dissertation, equation (1.9)."""
+    return y - np.delete(estimates * x, j, axis=1).sum(axis=1)
+
+
+def second_stage(
+    pseudo: Matrix, x: Matrix, u: Vector, points: Vector, bandwidths: Vector, **smoother: Any
+) -> Matrix:
+    """Equation (3): smooth each pseudo-response on its own term alone."""
+    functions = [
+        local_linear(pseudo[:, j], x[:, [j]], u, points, bandwidths[j], **smoother)
+        for j in range(x.shape[1])
+    ]
+    return np.hstack(functions)
+
+
+def pseudo_responses(
+    y: Vector, x: Matrix, u: Vector, bandwidth: Any, *, kernel: str, degree: int, sequential: bool
+) -> tuple[Matrix, Vector]:
+    """Each term's pseudo-response, and its bandwidth: as given, or for None the rule of thumb.
+
+    In the sequential variant of the Dissertation, section 1.3.1, each smoothed term replaces its
+    pilot before the next is taken.
+    """
+    estimates, pseudo, bandwidths = pilot(y, x, u).estimates, np.empty(x.shape), []
+    for j, given in enumerate(np.broadcast_to(bandwidth, x.shape[1])):
+        pseudo[:, j] = pseudo_response(y, x, estimates, j)
+        own = pseudo[:, j], x[:, [j]], u
+        bandwidths.append(rule_of_thumb(*own, kernel) if given is None else given)
+        if sequential:
+            estimates[:, [j]] = local_linear(*own, u, bandwidths[j], kernel=kernel, degree=degree)
+    return pseudo, np.array(bandwidths)
+
+
+def sbll(
+    y: Vector,
+    x: Matrix,
+    u: Vector,
+    points: Vector,
+    bandwidth: Any = None,
+    *,
+    kernel: str = "quartic",
+    degree: int = 1,
+    sequential: bool = False,
+) -> Matrix:
+    """Each function at the points."""
+    smoother: dict[str, Any] = {"kernel": kernel, "degree": degree}
+    pseudo, bandwidths = pseudo_responses(y, x, u, bandwidth, sequential=sequential, **smoother)
+    return second_stage(pseudo, x, u, points, bandwidths, **smoother)
+
+
+def deficient_windows(
+    x: Matrix, u: Vector, points: Vector, bandwidths: Vector, **smoother: Any
+) -> Mask:
+    """Where the second stage has too few rows, (point, term)."""
+    flags = np.empty((len(points), x.shape[1]), dtype=bool)
+    for i, j in np.ndindex(flags.shape):
+        window = local_window(x[:, [j]], u, points[i], bandwidth=bandwidths[j], **smoother)
+        flags[i, j] = window.deficient
+    return flags
+
+
+def fit(
+    y: Vector,
+    pseudo: Matrix,
+    x: Matrix,
+    u: Vector,
+    points: Vector,
+    bandwidths: Vector,
+    **smoother: Any,
+) -> LocalFit:
+    """All that is reported. Standard errors are the second stage's, and ignore the pilot."""
+    resid = residuals(y, x, second_stage(pseudo, x, u, u, bandwidths, **smoother))
+    functions = second_stage(pseudo, x, u, points, bandwidths, **smoother)
+    errors = np.empty(functions.shape)
+    for i, j in np.ndindex(errors.shape):
+        window = local_window(x[:, [j]], u, points[i], bandwidth=bandwidths[j], **smoother)
+        errors[i, j] = standard_errors(window, resid)[0]
+    deficient = deficient_windows(x, u, points, bandwidths, **smoother)
+    return LocalFit(functions, errors, deficient, resid)
+
+
+def oracle(
+    y: Vector, x: Matrix, u: Vector, truth: Matrix, bandwidths: Vector, **smoother: Any
+) -> Matrix:
+    """The oracle smoother at each row's u: the second stage, with the truth for a pilot."""
+    pseudo = np.column_stack([pseudo_response(y, x, truth, j) for j in range(x.shape[1])])
+    return second_stage(pseudo, x, u, u, bandwidths, **smoother)
+
+
+def efficiency(oracle: Matrix, estimates: Matrix, truth: Matrix) -> Vector:
+    """Equation (6), for each term."""
+    return np.sqrt(np.sum((oracle - truth) ** 2, axis=0) / np.sum((estimates - truth) ** 2, axis=0))

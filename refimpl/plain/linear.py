@@ -1,0 +1,166 @@
+"""AR and VAR, Yule-Walker, and autocorrelations."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from .forecasting import Forecast, average, iterate
+from .regression import Regression, information_criterion, least_squares, score
+from .series import Array, Matrix, Vector, lag_matrix, with_trend
+
+
+def autoregression(
+    y: Array, lags: Sequence[int], trend: str = "constant", *, start: int | None = None
+) -> Regression:
+    """Regress each series on the lags of all, from ``start`` on. Dissertation, equation (2.1)."""
+    start = max(lags, default=0) if start is None else start
+    if trend != "constant":
+        return least_squares(lag_matrix(y, lags, start), y[start:])
+    # About the means, a level far above the spread costs no digits. Only the intercept changes.
+    level = y.mean(axis=0)
+    centred = y - level
+    fit = least_squares(with_trend(lag_matrix(centred, lags, start), trend), centred[start:])
+    uncentre = np.eye(len(fit.coefficients))
+    uncentre[0, 1:] = -np.tile(level, len(lags))
+    coefficients = uncentre @ fit.coefficients
+    coefficients[0] += level
+    return Regression(coefficients, fit.resid, uncentre @ fit.root)
+
+
+def order_scores(y: Array, max_order: int, trend: str, criterion: str) -> Vector:
+    """The criterion of each order from 0, all on the sample that the largest leaves."""
+    scores = []
+    for order in range(max_order + 1):
+        fit = autoregression(y, range(1, order + 1), trend, start=max_order)
+        scores.append(score(criterion, fit.resid, fit.coefficients.size))
+    return np.array(scores)
+
+
+def forecast(
+    y: Matrix, lags: Sequence[int], trend: str, coefficients: Array, errors: Array
+) -> Forecast:
+    """Iterate equation (2.1), with the errors of each path: (path, step, series)."""
+
+    def step(past: Matrix) -> tuple[Vector, bool]:
+        x = with_trend(lag_matrix(past, lags, len(past), len(past) + 1), trend)
+        return x[0] @ coefficients, False
+
+    return average(iterate(step, y, own) for own in errors)
+
+
+def forecast_variances(
+    slopes: Matrix, lags: Sequence[int], covariance: Matrix, steps: int
+) -> Matrix:
+    """Of each series' forecast error: the diagonal of the running sum of Ψ[i] Σ Ψ[i]'.
+
+    ``slopes`` has a row for each lag and series, and a column for each equation.
+    """
+    width = len(covariance)
+    by_lag = slopes.reshape(len(lags), width, width).transpose(0, 2, 1)
+    responses = np.zeros((steps, width, width))
+    responses[0] = np.eye(width)
+    for step in range(1, steps):
+        for lag, matrix in zip(lags, by_lag, strict=True):
+            if lag <= step:
+                responses[step] += matrix @ responses[step - lag]
+    return np.cumsum([np.diag(psi @ covariance @ psi.T) for psi in responses], axis=0)
+
+
+class YuleWalker(NamedTuple):
+    """``variance`` is the white noise's, uncorrected; ``covariance`` is Γ, of p values in a row."""
+
+    ar: Vector
+    variance: float
+    covariance: Matrix
+
+
+def demean(y: Vector) -> Vector:
+    """The series less its mean. The second pass removes the rounding of a large mean."""
+    centred = y - y.mean()
+    return np.asarray(centred - centred.mean())
+
+
+def autocovariances(centred: Vector, last_lag: int) -> Vector:
+    """From lag 0. Each divides by the whole length."""
+    n = len(centred)
+    return np.array([centred[lag:] @ centred[: n - lag] / n for lag in range(last_lag + 1)])
+
+
+def yule_walker(centred: Vector, order: int) -> YuleWalker:
+    """Solve Γ φ = γ for a series of mean zero.
+
+    These are the normal equations of the series, padded with zeros, on its lags. A correction
+    from that regression's residuals wins back the digits that a persistent series costs them.
+    """
+    n, gamma = len(centred), autocovariances(centred, order)
+    covariance = scipy.linalg.toeplitz(gamma)[:order, :order]
+    ar = np.linalg.solve(covariance, gamma[1:])
+    resid = np.convolve(centred, np.r_[1, -ar])
+    ar += np.linalg.solve(covariance, np.correlate(resid, centred)[1:] / n)
+    return YuleWalker(ar, float(resid @ resid / n), covariance)
+
+
+def yule_walker_precision(ar: Vector) -> Matrix:
+    """σ² Γ⁻¹, which is n times the covariance of the estimates. Gohberg and Semencul's formula."""
+    polynomial = np.r_[1, -ar]
+    forward = np.tril(scipy.linalg.toeplitz(polynomial))[:-1, :-1]
+    backward = np.tril(scipy.linalg.toeplitz(polynomial[::-1]))[:-1, :-1]
+    return np.asarray(forward @ forward.T - backward @ backward.T)
+
+
+class MomentFit(NamedTuple):
+    """The intercept, if any, comes first."""
+
+    coefficients: Vector
+    standard_errors: Vector
+    resid: Vector
+    variance: float
+
+
+def yule_walker_fit(y: Vector, order: int, trend: str = "constant") -> MomentFit:
+    """As R's ``ar``, which counts a mean in the divisor even when it removes none."""
+    n, centred = len(y), demean(y) if trend == "constant" else y
+    ar, variance, _ = yule_walker(centred, order)
+    variance = variance * n / (n - order - 1)
+    covariance = yule_walker_precision(ar) / (n - order - 1)
+    resid = centred[order:] - lag_matrix(centred, range(1, order + 1), order) @ ar
+    if trend != "constant":
+        return MomentFit(ar, np.sqrt(np.diag(covariance)), resid, variance)
+    level = float(y.mean())
+    variances = np.r_[variance / n + level**2 * covariance.sum(), np.diag(covariance)]
+    return MomentFit(np.r_[level * (1 - ar.sum()), ar], np.sqrt(variances), resid, variance)
+
+
+def yule_walker_scores(y: Vector, max_order: int, trend: str, criterion: str) -> Vector:
+    """The criterion of each order from 0, on the whole series."""
+    centred, scores = demean(y) if trend == "constant" else y, []
+    for order in range(max_order + 1):
+        variance, parameters = yule_walker(centred, order).variance, order + (trend == "constant")
+        scores.append(information_criterion(criterion, np.log(variance), len(y), parameters))
+    return np.array(scores)
+
+
+class Autocorrelations(NamedTuple):
+    """From lag 1, but the p-values from the first lag that leaves a degree of freedom."""
+
+    acf: Vector
+    pacf: Vector
+    ljung_box: Vector
+    pvalues: Vector
+
+
+def autocorrelations(y: Vector, last_lag: int, fitted_parameters: int = 0) -> Autocorrelations:
+    """The ACF, the PACF by Durbin and Levinson's recursion, and Ljung and Box's test."""
+    n, lags = len(y), np.arange(1, last_lag + 1)
+    gamma = autocovariances(demean(y), last_lag)
+    acf = gamma[1:] / gamma[0]
+    ar, pacf = np.empty(0), np.empty(last_lag)
+    for h in range(last_lag):
+        pacf[h] = (acf[h] - ar @ acf[:h][::-1]) / (1 - ar @ acf[:h])
+        ar = np.append(ar - pacf[h] * ar[::-1], pacf[h])
+    statistics = n * (n + 2) * np.cumsum(acf**2 / (n - lags))
+    df = lags - fitted_parameters
+    pvalues = scipy.special.chdtrc(df[df > 0], statistics[df > 0])
+    return Autocorrelations(acf, pacf, statistics, pvalues)

@@ -1,0 +1,180 @@
+"""TAR and TVAR, also on momentum: the fit, the search, and the choice of a model.
+
+Dissertation, equations (1.1), (1.3) and (2.4). One series is a matrix of one column.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, product
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .regression import RANK_CUTOFF, Regression, column_scale, first_lowest, least_squares, score
+from .series import (
+    Integers,
+    Matrix,
+    Model,
+    Vector,
+    first_row,
+    regressors,
+    variable_values,
+)
+
+
+Thresholds: TypeAlias = Sequence[float] | Vector
+
+
+class Sample(NamedTuple):
+    """The rows to fit: y, z, each regime's own regressors, and any intercept that they share."""
+
+    y: Matrix
+    z: Vector
+    own: list[Matrix]
+    common: Matrix
+
+
+class ThresholdFit(NamedTuple):
+    """``sizes`` counts each regime's own regressors."""
+
+    regression: Regression
+    regime: Integers
+    sizes: list[int]
+
+
+def sample(y: Matrix, model: Model, regimes: int, times: range | None = None) -> Sample:
+    """The rows at these times: by default, at all that the model allows."""
+    start, stop = (first_row(model), len(y)) if times is None else (times.start, times.stop)
+    orders = [len(model.lags)] * regimes if model.orders is None else model.orders
+    own = [regressors(y, model._replace(lags=model.lags[:p]), start, stop) for p in orders]
+    common = np.ones((stop - start, int(model.trend == "common")))
+    return Sample(y[start:stop], variable_values(y, model.variable, start, stop), own, common)
+
+
+def regime_of(z: Vector, thresholds: Thresholds) -> Integers:
+    """The i with r[i-1] < z <= r[i], from 0."""
+    return np.searchsorted(thresholds, z, side="left")
+
+
+def design(rows: Sample, regime: Integers) -> Matrix:
+    """A common intercept, if any, then each regime's regressors with zeros in the other rows."""
+    return np.hstack([rows.common, *(x * (regime == i)[:, None] for i, x in enumerate(rows.own))])
+
+
+def fit(y: Matrix, model: Model, thresholds: Thresholds) -> ThresholdFit:
+    """Least squares at given thresholds."""
+    rows = sample(y, model, len(thresholds) + 1)
+    regime, sizes = regime_of(rows.z, thresholds), [x.shape[1] for x in rows.own]
+    return ThresholdFit(least_squares(design(rows, regime), rows.y), regime, sizes)
+
+
+def regime_covariances(fitted: ThresholdFit) -> list[Matrix]:
+    """Of each regime's errors, over its rows less its own regressors."""
+    covariances = []
+    for i, size in enumerate(fitted.sizes):
+        resid = fitted.regression.resid[fitted.regime == i]
+        covariances.append(resid.T @ resid / (len(resid) - size))
+    return covariances
+
+
+def fewest_rows(n: int, trim: float) -> int:
+    """In a regime. 0.07 of 100 rows is 7, though in doubles the product is a little more."""
+    return int(np.ceil(trim * n - 1e-9))
+
+
+def candidates(z: Vector, trim: float) -> Vector:
+    """The distinct observed z that leave enough rows on both sides. Section 1.2.1."""
+    fewest = fewest_rows(len(z), trim)
+    return np.array([r for r in np.unique(z) if min(np.sum(z <= r), np.sum(z > r)) >= fewest])
+
+
+def admissible_residuals(rows: Sample, thresholds: Thresholds, trim: float) -> Matrix | None:
+    """None where a regime is too small, or the design is singular."""
+    regime, fewest = regime_of(rows.z, thresholds), fewest_rows(len(rows.z), trim)
+    for count, own in zip(np.bincount(regime, minlength=len(rows.own)), rows.own, strict=True):
+        if count < fewest or count <= own.shape[1]:
+            return None
+    x = design(rows, regime)
+    x = x / column_scale(x)
+    coefficients, _, rank, _ = np.linalg.lstsq(x, rows.y, rcond=RANK_CUTOFF)
+    return rows.y - x @ coefficients if rank == x.shape[1] else None
+
+
+def sum_of_squares(rows: Sample, thresholds: Thresholds, trim: float) -> float:
+    """S, over all equations. It is infinite where the thresholds are not admissible."""
+    resid = admissible_residuals(rows, thresholds, trim)
+    return np.inf if resid is None else float(np.sum(resid**2))
+
+
+def curve(rows: Sample, trim: float, held: Thresholds = ()) -> Vector:
+    """S with each candidate as a threshold, beside any that is held."""
+    trials = [sorted([r, *held]) for r in candidates(rows.z, trim)]
+    return np.array([sum_of_squares(rows, trial, trim) for trial in trials])
+
+
+def surface(rows: Sample, trim: float) -> Matrix:
+    """S of three regimes, (lower candidate, upper candidate)."""
+    r = candidates(rows.z, trim)
+    sums = np.full((len(r), len(r)), np.inf)
+    for i, j in combinations(range(len(r)), 2):
+        sums[i, j] = sum_of_squares(rows, [r[i], r[j]], trim)
+    return sums
+
+
+def curves_in_turn(rows: Sample, trim: float) -> tuple[Vector, Vector]:
+    """Section 1.2.1: S of two regimes with every regressor, then of three with its best held."""
+    every = max(rows.own, key=lambda x: x.shape[1])
+    first = curve(rows._replace(own=[every, every]), trim)
+    return first, curve(rows, trim, [candidates(rows.z, trim)[first_lowest(first)]])
+
+
+def search(
+    y: Matrix, model: Model, regimes: int = 2, *, trim: float = 0.15, sequential: bool = False
+) -> Vector | None:
+    """The thresholds of the least S, the smallest among equals. None if none is admissible."""
+    if regimes == 1:
+        return np.empty(0)
+    rows = sample(y, model, regimes)
+    r = candidates(rows.z, trim)
+    if len(r) == 0:
+        return None
+    if regimes == 2:
+        sums = curve(rows, trim)
+        best = [first_lowest(sums)]
+    elif sequential:
+        first, sums = curves_in_turn(rows, trim)
+        best = sorted([first_lowest(first), first_lowest(sums)])
+    else:
+        sums = surface(rows, trim)
+        best = list(divmod(first_lowest(sums), len(r)))
+    return r[best] if np.isfinite(sums).any() else None
+
+
+def selection_scores(
+    y: Matrix,
+    model: Model,
+    regimes: Sequence[int],
+    delays: Sequence[int],
+    *,
+    criterion: str = "aic",
+    trim: float = 0.15,
+    sequential: bool = False,
+) -> dict[tuple[int, int, int], float]:
+    """The criterion of each (regimes, order, delay), all on one sample. The first lowest wins.
+
+    A threshold counts as a parameter. One regime has no delay, and is listed under the first.
+    """
+    start = first_row(model._replace(variable=model.variable._replace(delay=max(delays))))
+    scores = {}
+    for count, order, delay in product(regimes, range(1, len(model.lags) + 1), delays):
+        if count == 1 and delay != delays[0]:
+            continue
+        variable = model.variable._replace(delay=delay)
+        trial = model._replace(lags=model.lags[:order], variable=variable, start=start)
+        thresholds = search(y, trial, count, trim=trim, sequential=sequential)
+        if thresholds is None:
+            scores[count, order, delay] = np.inf
+            continue
+        found = fit(y, trial, thresholds).regression
+        parameters = found.coefficients.size + len(thresholds)
+        scores[count, order, delay] = score(criterion, found.resid, parameters)
+    return scores

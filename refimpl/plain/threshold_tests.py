@@ -1,0 +1,132 @@
+"""Tests of linearity against a threshold, and the threshold's confidence set."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from . import threshold
+from .regression import bootstrap_pvalue, column_scale, least_squares, log_variance, rank
+from .series import Integers, Matrix, Model, Vector, first_row, regressors, variable_values
+from .threshold_paths import simulate
+
+
+class TabulatedTest(NamedTuple):
+    statistic: float
+    df: tuple[int, ...]
+    pvalue: float
+
+
+class BootstrapTest(NamedTuple):
+    statistic: float
+    replicates: Vector
+    pvalue: float
+
+
+def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedTest:
+    """Tsay (1989) for one series, and Tsay (1998) for several.
+
+    In the order of z, a linear model's predictive residuals are uncorrelated with its regressors.
+    """
+    start, trend = first_row(model), "none" if model.trend == "none" else "constant"
+    order = np.argsort(variable_values(y, model.variable, start, len(y)), kind="stable")
+    x, y = regressors(y, model._replace(trend=trend), start, len(y))[order], y[start:][order]
+    (n, p), k = x.shape, y.shape[1]
+    m = int(np.ceil(3 * np.sqrt(n))) if initial is None else initial
+    while initial is None and rank(x[:m] / column_scale(x[:m])) < p:
+        m += 1
+
+    errors = np.empty((n - m, k))
+    for t in range(m, n):
+        before = least_squares(x[:t], y[:t])
+        leverage = np.sum((x[t] @ before.root) ** 2)
+        errors[t - m] = (y[t] - x[t] @ before.coefficients) / np.sqrt(1 + leverage)
+    resid, df = least_squares(x[m:], errors).resid, n - m - p
+
+    if k == 1:
+        f = (np.sum(errors**2) / np.sum(resid**2) - 1) * df / p
+        return TabulatedTest(f, (p, df), scipy.special.fdtrc(p, df, f))
+    chi_squared = df * (log_variance(errors) - log_variance(resid))
+    return TabulatedTest(chi_squared, (k * p,), scipy.special.chdtrc(k * p, chi_squared))
+
+
+def sup_statistic(restricted: Matrix, free: Matrix, kind: str) -> float:
+    """From the two fits' residuals: "F" of Hansen (1999), or "LR" of Lo and Zivot (2001)."""
+    if kind == "F":
+        return float(len(free) * (np.sum(restricted**2) - np.sum(free**2)) / np.sum(free**2))
+    return len(free) * (log_variance(restricted) - log_variance(free))
+
+
+def sup_test(
+    y: Matrix,
+    model: Model,
+    indices: Integers,
+    *,
+    kind: str = "F",
+    null: int = 1,
+    alternative: int = 2,
+    trim: float = 0.15,
+    sequential: bool = False,
+) -> BootstrapTest:
+    """Test ``null`` regimes against more. Each row of indices rebuilds the series under the null.
+
+    A rebuilt series is left out if it explodes, or has no admissible thresholds.
+    """
+
+    def statistic(series: Matrix) -> float:
+        resid = []
+        for regimes in (null, alternative):
+            thresholds = threshold.search(series, model, regimes, trim=trim, sequential=sequential)
+            if thresholds is None:
+                return np.nan
+            resid.append(threshold.fit(series, model, thresholds).regression.resid)
+        return sup_statistic(resid[0], resid[1], kind)
+
+    thresholds = threshold.search(y, model, null, trim=trim, sequential=sequential)
+    assert thresholds is not None
+    fitted, initial = threshold.fit(y, model, thresholds).regression, y[: first_row(model)]
+    replicates = []
+    for errors in (fitted.resid - fitted.resid.mean(axis=0))[indices]:
+        new_rows = simulate(initial, model, thresholds, fitted.coefficients, errors)
+        if np.all(np.abs(new_rows - y.mean(axis=0)) <= 1000 * np.ptp(y, axis=0)):
+            replicates.append(statistic(np.vstack([initial, new_rows])))
+    observed, kept = statistic(y), np.array([each for each in replicates if not np.isnan(each)])
+    return BootstrapTest(observed, kept, bootstrap_pvalue(observed, kept))
+
+
+class ConfidenceSet(NamedTuple):
+    """``interval`` ends at the next observed z: up to there, the regimes are the same."""
+
+    statistics: Vector
+    critical_value: float
+    values: Vector
+    interval: tuple[float, float]
+
+
+def critical_value(level: float) -> float:
+    """Of the likelihood ratio for a threshold. Hansen (2000)."""
+    return float(-2 * np.log(1 - np.sqrt(level)))
+
+
+def confidence_set(
+    y: Matrix, model: Model, thresholds: Vector, *, which: int = 0, level: float, trim: float
+) -> ConfidenceSet:
+    """Hansen (2000): the candidates for one threshold that fit nearly as well as the estimate."""
+    best = threshold.fit(y, model, thresholds).regression.resid
+    factor = np.linalg.cholesky(best.T @ best / len(best))
+
+    def distance(resid: Matrix) -> float:
+        return float(np.sum(np.linalg.solve(factor, resid.T) ** 2))
+
+    rows = threshold.sample(y, model, len(thresholds) + 1)
+    candidates = threshold.candidates(rows.z, trim)
+    statistics = np.full(len(candidates), np.inf)
+    for i, candidate in enumerate(candidates):
+        trial = np.r_[thresholds[:which], candidate, thresholds[which + 1 :]]
+        in_order = np.all(np.diff(trial) > 0)
+        resid = threshold.admissible_residuals(rows, trial, trim) if in_order else None
+        if resid is not None:
+            statistics[i] = distance(resid) - distance(best)
+    values = candidates[statistics <= critical_value(level)]
+    interval = values[0], rows.z[rows.z > values[-1]].min()
+    return ConfidenceSet(statistics, critical_value(level), values, interval)
