@@ -20,7 +20,6 @@ from .series import (
     variable_values,
 )
 
-
 Thresholds: TypeAlias = Sequence[float] | Vector
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from refimpl_validation.case import Evidence, RCase
 from refimpl_validation.operation import Operation, Values
+from refimpl_validation.operations.threshold_parts import fresh_model
 from refimpl_validation.registry import catalogue
 from refimpl_validation.tolerances import ILL_CONDITIONED
 
@@ -61,7 +62,16 @@ def _cases(
 
 
 def _draw(operation: Operation, difficulty: str) -> Values:
-    return operation.generate(np.random.default_rng(0), difficulty)
+    """Two generators run a model of refimpl's, which no fixture's input may depend on."""
+    rng = np.random.default_rng(0)
+    if operation.name == "threshold.fit":
+        return {**fresh_model(rng, difficulty), "thresholds": []}
+    if operation.name != "backfit.second_stage":
+        return operation.generate(rng, difficulty)
+    data = catalogue()["backfit.fit"].generate(rng, difficulty)
+    kept = {name: data[name] for name in operation.inputs if name in data}
+    y, x = data["response"], data["regressors"]
+    return {**kept, "pseudo_responses": y[:, None] - x[:, ::-1] / 2, "bandwidth": [0.75] * len(x.T)}
 
 
 def _inexact(operation: Operation) -> list[str]:
