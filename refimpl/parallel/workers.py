@@ -1,16 +1,19 @@
 """Where tasks run: this process, local processes or a Dask cluster."""
 
 import logging
+import os
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
 from pickle import PicklingError
 from typing import Any
 
 from joblib import Parallel, cpu_count, parallel_config
+from joblib.parallel import LokyBackend
 from threadpoolctl import ThreadpoolController
 
 from refimpl.core.checks import check_integer
@@ -18,6 +21,7 @@ from refimpl.core.errors import RefimplError
 
 MOST_JOBS = 1024
 _LOOPBACK = "127.0.0.1"
+_WATCH_SECONDS = 0.5
 
 
 class Workers:
@@ -43,7 +47,7 @@ class Workers:
             yield None, 1
             return
         with ExitStack() as stack:
-            backend: dict[str, Any] = {"backend": "loky", "inner_max_num_threads": 1}
+            backend: dict[str, Any] = {"backend": _Tethered(), "inner_max_num_threads": 1}
             width = self.jobs
             if self.dask is not None:
                 client = self._client(stack)
@@ -83,6 +87,30 @@ class Workers:
             return stack.enter_context(distributed.Client(target, set_as_default=False))
         except (OSError, ValueError) as error:
             raise RefimplError(f"cannot reach a Dask scheduler at {self.dask}: {error}") from error
+
+
+class _Tethered(LokyBackend):
+    """joblib's workers, which would otherwise work on, and then idle, after a kill."""
+
+    def configure(self, *arguments: Any, **options: Any) -> Any:
+        if os.name == "posix":
+            options |= {"initializer": _end_with, "initargs": (os.getpid(),)}
+        return super().configure(*arguments, **options)
+
+
+def _end_with(owner: int) -> None:
+    """In a worker: leave once the process that asked for it is gone."""
+    parent = os.getppid()
+
+    def watch() -> None:
+        # An orphan gets another parent. Signal 0 finds an owner that died before this began.
+        with suppress(OSError):
+            while os.getppid() == parent:
+                os.kill(owner, 0)
+                time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def local_cluster(jobs: int) -> Any:

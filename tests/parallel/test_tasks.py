@@ -1,7 +1,11 @@
 import math
 import os
+import signal
 import socket
+import subprocess
 import sys
+import time
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -146,3 +150,48 @@ def test_the_bar_counts_every_task(capsys):
 def test_bad_requests_are_refused(call, message):
     with pytest.raises(ri.RefimplError, match=message):
         call()
+
+
+STALLED = """
+import os, sys, time
+from pathlib import Path
+from refimpl.parallel import map_tasks
+
+def stall(number, rng):
+    (Path(sys.argv[1]) / f"{os.getpid()}.pid").touch()
+    time.sleep(300)
+
+if __name__ == "__main__":
+    list(map_tasks(stall, 1, jobs=2, dask=sys.argv[2] or None))
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="kills a process")
+@pytest.mark.parametrize("dask", ["", "local"], ids=["local processes", "dask"])
+def test_busy_and_idle_workers_end_when_their_parent_is_killed(tmp_path, dask):
+    psutil = pytest.importorskip("psutil")
+    if dask:
+        pytest.importorskip("distributed")
+
+    def running(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    (script := tmp_path / "stalled.py").write_text(STALLED)
+    parent = subprocess.Popen([sys.executable, script, tmp_path, dask], start_new_session=True)
+    try:
+        deadline = time.monotonic() + 100
+        while not (started := list(tmp_path.glob("*.pid"))):
+            assert parent.poll() is None and time.monotonic() < deadline
+            time.sleep(0.05)
+        children = psutil.Process(parent.pid).children(recursive=True)
+        assert len(children) >= 2 and int(started[0].stem) in {each.pid for each in children}
+        parent.kill()
+        parent.wait()
+        deadline = time.monotonic() + 30
+        while any(map(running, children)):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(parent.pid, signal.SIGKILL)
