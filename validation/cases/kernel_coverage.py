@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import refimpl as ri
-from refimpl.core.types import Array, Vector
+from refimpl.core.types import Array, Data, Vector
 from refimpl.simulation import FCARProcess, VFCARProcess, sbk_expar2
 from refimpl_validation.case import (
     Case,
@@ -21,13 +21,14 @@ from refimpl_validation.case import (
     judge,
 )
 from refimpl_validation.compare import compare
+from refimpl_validation.one_stream import measure_each
 from refimpl_validation.tolerances import monte_carlo
 
 _FULL = 1000
 _LEVEL = 0.95
 _SIZE = 0.05
 _POINTS = np.linspace(-0.4, 0.4, 5)
-_STEPS = 3
+_STEPS, _FUTURES, _PATHS, _REPLICATIONS = 3, 100, 1000, 19
 
 
 def _turning(u: Vector) -> Array:
@@ -64,9 +65,9 @@ def _band_coverage(process: Any, fit: Any, rng: np.random.Generator) -> float:
 def _interval_coverage(process: Any, fit: Any, rng: np.random.Generator) -> float:
     """The share of 100 true continuations, over steps and series, that one forecast holds."""
     last = fit.model.label(fit.model.values[-process.memory :])
-    futures = process.simulate(_STEPS, replications=100, seed=rng, burn_in=0, initial=last)
-    interval = fit.forecast(_STEPS, method="bootstrap", seed=rng).interval(_LEVEL)
-    return _share_within(futures.to_numpy().reshape(_STEPS, 100, -1).swapaxes(0, 1), interval)
+    futures = process.simulate(_STEPS, replications=_FUTURES, seed=rng, burn_in=0, initial=last)
+    interval = fit.forecast(_STEPS, method="bootstrap", paths=_PATHS, seed=rng).interval(_LEVEL)
+    return _share_within(futures.to_numpy().reshape(_STEPS, _FUTURES, -1).swapaxes(0, 1), interval)
 
 
 def _share_within(truth: Array, bounds: pd.DataFrame) -> float:
@@ -76,7 +77,7 @@ def _share_within(truth: Array, bounds: pd.DataFrame) -> float:
 
 def _rejects(process: Any, fit: Any, rng: np.random.Generator) -> float:
     """With 19 replications, a valid bootstrap has a p-value of 0.05 one time in twenty."""
-    return float(fit.constancy_test(replications=19, seed=rng).pvalue <= _SIZE)
+    return float(fit.constancy_test(replications=_REPLICATIONS, seed=rng).pvalue <= _SIZE)
 
 
 @dataclass(frozen=True)
@@ -141,17 +142,41 @@ def cases() -> Iterator[Case]:
         )
 
 
-def _rates(kind: _Kind, process: Any, fit: Callable[[Any], Any], replications: int) -> Vector:
-    batch = process.simulate(kind.length, replications=replications, seed=0)
-    model, rng = ri.FCAR if isinstance(process, FCARProcess) else ri.VFCAR, np.random.default_rng(1)
-    fits = (fit(model(batch[each], process.lags)) for each in range(replications))
-    return np.array([kind.measure(process, each, rng) for each in fits])
+def _measure(
+    kind: _Kind, process: Any, fit: Callable[[Any], Any], y: Data, rng: np.random.Generator
+) -> float:
+    model = ri.FCAR if isinstance(process, FCARProcess) else ri.VFCAR
+    return kind.measure(process, fit(model(y, process.lags)), rng)
+
+
+def _draws(kind: _Kind, process: Any, rng: np.random.Generator) -> None:
+    rows = kind.length - process.memory
+    if kind.measure is _interval_coverage:
+        rng.standard_normal((_FUTURES, _STEPS, len(process.columns)))
+        rng.integers(rows, size=(_PATHS, _STEPS))
+    elif kind.measure is _rejects:
+        rng.integers(rows, size=(_REPLICATIONS, rows))
+
+
+def _rates(study: tuple[str, str, str], count: int, context: Context) -> Vector:
+    kind, process = _KINDS[study[0]], _PROCESSES[study[1]]()
+    batch = process.simulate(kind.length, replications=count, seed=0)
+    sizes = {"steps": _STEPS, "futures": _FUTURES, "paths": _PATHS, "replications": _REPLICATIONS}
+    return measure_each(
+        "-".join(["kernel", *study]),
+        partial(_measure, kind, process, _FITS[study[2]]),
+        [batch[each] for each in range(count)],
+        context,
+        rng=np.random.default_rng(1),
+        draws=partial(_draws, kind, process),
+        settings={"length": kind.length, "nominal": kind.nominal, "points": _POINTS, **sizes},
+    )[:, 0]
 
 
 def _run(study: tuple[str, str, str], context: Context) -> Verdict:
     kind, known = _KINDS[study[0]], _STUDIES[study]
     count = _FULL if context.full else kind.quick
-    rates = _rates(kind, _PROCESSES[study[1]](), _FITS[study[2]], count)
+    rates = _rates(study, count, context)
     rate, deviation = rates.mean(), rates.std(ddof=1)
     if kind.measure is _rejects:
         deviation = np.sqrt(_SIZE * (1 - _SIZE))
@@ -164,10 +189,10 @@ def _run(study: tuple[str, str, str], context: Context) -> Verdict:
         return decided_in_full(judge([nominal], note=note), context)
 
     cause, pinned, deviation = known
-    if not context.full:
-        # A short run cannot tell a small shortfall from none, and must not call it a pass.
-        note += f" In {_FULL} series it is {pinned:.3f}."
-        tolerance = monte_carlo(deviation / np.sqrt(_FULL))
-        nominal = compare(f"{kind.quantity} of the full run", pinned, kind.nominal, tolerance)
     pin = compare(f"our {kind.quantity}", rate, pinned, monte_carlo(deviation / np.sqrt(count)))
+    if not context.full:
+        note += f" In {_FULL} series it is {pinned:.3f}."
+        if nominal.agrees:
+            # A short run cannot tell a small shortfall from none, and only holds the pin.
+            return decided_in_full(judge([pin], note=note), context)
     return judge([nominal], known=KnownDifference(cause, [pin]), note=note)

@@ -23,10 +23,11 @@ from refimpl_validation.case import (
     judge,
 )
 from refimpl_validation.compare import Comparison, compare
+from refimpl_validation.one_stream import Draws, measure_each, no_draws
 from refimpl_validation.operations import threshold, threshold_inference, threshold_paths
 from refimpl_validation.tolerances import PINNED, monte_carlo
 
-_ROWS, _BURN_IN, _LEADS = 100, 50, 3
+_ROWS, _BURN_IN, _LEADS, _PATHS = 100, 50, 3, 500
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,8 @@ def _switching(width: int, **options: Any) -> _Truth:
 class _Study:
     """A rate over simulated samples, the first of ``counts`` by default and the second in full.
 
-    ``hits(model, future, rng)`` is true or false for each of ``labels``. With ``known``, the full
-    run's rates are off for that cause, and are pinned.
+    ``hits(model, future, rng)`` is true or false for each of ``labels``, and makes ``draws``. With
+    ``known``, the full run's rates are off for that cause, and are pinned.
     """
 
     name: str
@@ -86,15 +87,19 @@ class _Study:
     rows: int = _ROWS
     at_least: bool = False
     known: tuple[str, tuple[float, ...]] | None = None
+    draws: Draws = no_draws
 
     def run(self, context: Context) -> Verdict:
         rng, count = np.random.default_rng(20), self.counts[context.full]
-        samples = zip(*self.truth.draw(rng, count, self.rows + _LEADS), strict=True)
-        hits = [
-            self.hits(self.truth.model(y[:-_LEADS], z[:-_LEADS]), y[-_LEADS:], rng)
-            for y, z in samples
-        ]
-        rates = np.mean(np.reshape(hits, (count, -1)), axis=0)
+        rates = measure_each(
+            f"threshold-{self.name}",
+            self._measure,
+            list(zip(*self.truth.draw(rng, count, self.rows + _LEADS), strict=True)),
+            context,
+            rng=rng,
+            draws=self.draws,
+            settings={"truth": self.truth, "rows": self.rows, "nominal": self.nominal},
+        ).mean(axis=0)
         error = np.sqrt(self.nominal * (1 - self.nominal) / count)
         tolerance = monte_carlo(error, side="at least" if self.at_least else "both")
         comparisons = [
@@ -107,6 +112,10 @@ class _Study:
         nominal = [self.nominal] * len(rates)
         verdict = _verdict(comparisons, self.labels, rates, nominal, count, known)
         return decided_in_full(verdict, context)
+
+    def _measure(self, sample: tuple[Matrix, Vector], rng: np.random.Generator) -> Any:
+        y, z = sample
+        return self.hits(self.truth.model(y[:-_LEADS], z[:-_LEADS]), y[-_LEADS:], rng)
 
 
 def _verdict(
@@ -124,20 +133,26 @@ def _verdict(
 
 
 def _bootstrap_size(
-    truth: _Truth, test: str, null: int, alternative: int, context: Context
+    name: str, truth: _Truth, test: str, null: int, alternative: int, context: Context
 ) -> Verdict:
     """Under the null, the p-value of B replicates is uniform on 1/(B+1), ..., 1."""
     quick, full = (25, 1000) if alternative == 2 else (12, 400)
     count, replications = (full, 19) if context.full else (quick, 3)
     rng, step = np.random.default_rng(21), 1 / (replications + 1)
-    pvalues = np.array(
-        [
-            getattr(truth.model(y, z), test)(
-                null, alternative, replications=replications, seed=rng
-            ).pvalue
-            for y, z in zip(*truth.draw(rng, count, _ROWS), strict=True)
-        ]
-    )
+
+    def pvalue(sample: tuple[Matrix, Vector], rng: np.random.Generator) -> Any:
+        run = getattr(truth.model(*sample), test)
+        return run(null, alternative, replications=replications, seed=rng).pvalue
+
+    pvalues = measure_each(
+        f"threshold-{name}",
+        pvalue,
+        list(zip(*truth.draw(rng, count, _ROWS), strict=True)),
+        context,
+        rng=rng,
+        draws=lambda rng: rng.integers(_ROWS - 1, size=(replications, _ROWS - 1)),
+        settings={"truth": truth, "rows": _ROWS, "replications": replications},
+    )[:, 0]
     labels = (f"size at {step:.0%}", "mean p-value")
     found, nominal = (np.mean(pvalues <= step), pvalues.mean()), (step, (1 + step) / 2)
     errors = np.sqrt(np.array([step * (1 - step), (1 - step**2) / 12]) / count)
@@ -145,6 +160,9 @@ def _bootstrap_size(
         compare(label, value, expected, monte_carlo(error))
         for label, value, expected, error in zip(labels, found, nominal, errors, strict=True)
     ]
+    if not context.full:
+        # In so few samples, almost any size lies within four standard errors.
+        comparisons = comparisons[1:]
     return decided_in_full(_verdict(comparisons, labels, found, nominal, count), context)
 
 
@@ -165,9 +183,16 @@ def _slopes_covered(thresholds: Any, model: Any, future: Matrix, rng: np.random.
 
 
 def _forecast_covers(method: str, model: Any, future: Matrix, rng: np.random.Generator) -> Any:
-    paths = model.fit().forecast(_LEADS, method=method, paths=500, seed=rng)
+    paths = model.fit().forecast(_LEADS, method=method, paths=_PATHS, seed=rng)
     interval = paths.interval(0.9).to_numpy().reshape(_LEADS, 2, -1)[..., -1]
     return ((interval[:, 0] <= future[:, -1]) & (future[:, -1] <= interval[:, 1]))[[0, -1]]
+
+
+def _forecast_draws(method: str, rows: int, width: int, rng: np.random.Generator) -> None:
+    if method == "bootstrap":
+        rng.integers(rows - 1, size=(_PATHS, _LEADS))
+    else:
+        rng.standard_normal((_PATHS, _LEADS, width))
 
 
 def _studies() -> Iterator[_Study]:
@@ -214,21 +239,32 @@ def _studies() -> Iterator[_Study]:
         ("monte-carlo", _switching(2, deviations=(0.7, 1.3))),
     ]:
         hits, labels = partial(_forecast_covers, method), ("step 1", f"step {_LEADS}")
-        yield _Study(f"{method}-coverage", forecasts, truth, hits, labels, 0.9, (40, 2000), 200)
+        yield _Study(
+            f"{method}-coverage",
+            forecasts,
+            truth,
+            hits,
+            labels,
+            0.9,
+            (40, 2000),
+            rows=200,
+            draws=partial(_forecast_draws, method, 200, truth.width),
+        )
 
 
 def cases() -> Iterator[Case]:
     check = partial(Check, evidence="simulation")
     for study in _studies():
         yield check(id=f"threshold.simulation/{study.name}", method=study.method, run=study.run)
-    for name, test, width, outside in [
+    for kind, test, width, outside in [
         ("f", "sup_f_test", 1, False),
         ("lr", "sup_lr_test", 2, True),
     ]:
         for null, alternative in [(1, 2), (1, 3), (2, 3)]:
             truth = (_linear if null == 1 else _switching)(width, outside=outside)
+            name = f"sup-{kind}-size-{null}vs{alternative}"
             yield check(
-                id=f"threshold.simulation/sup-{name}-size-{null}vs{alternative}",
+                id=f"threshold.simulation/{name}",
                 method=threshold_inference.METHOD,
-                run=partial(_bootstrap_size, truth, test, null, alternative),
+                run=partial(_bootstrap_size, name, truth, test, null, alternative),
             )
