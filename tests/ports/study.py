@@ -6,38 +6,42 @@ The exit status is 1 after a false alarm, or if the default check misses a slip 
 import argparse
 import json
 import sys
+import time
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from outside.port import CORRECT, FUNCTIONS, SINGLE
-from outside.slips import wrong_ports
-from outside.trials import DRAWN, FIXED, catches, outcomes
+from outside.port import CORRECT, FUNCTIONS, HOUSEHOLDER, SINGLE
+from outside.slips import KINDS, wrong_ports
+from outside.trials import alarms, cases_of, first_catch, tried
 
-FORMAT = 1
-WRONG_SEEDS = 20
+FORMAT = 2
 
 
-def trial(operation, profile, seed):
-    """One operation on the drawn cases of a seed, or without a seed on the fixed cases."""
-    options = {"seed": seed or 0, "patterns": FIXED if seed is None else DRAWN, "profile": profile}
-    ports = CORRECT if profile == "float64" else (SINGLE,)
-    found = {port.name: outcomes(port.functions(), operation, **options) for port in ports}
+def trial(operation, profile, quick, seed):
+    """One operation on one seed. A case that an earlier seed had is not counted again."""
+    started = time.process_time()
+    cases = cases_of(operation, seed, profile=profile, quick=quick)
+    statuses, raised = {}, []
+    for port in CORRECT if profile == "float64" else (SINGLE,):
+        if operation in port.functions():
+            # The other ports hold dense matrices, and have no place at the large sizes.
+            own = [
+                c for c in cases if c.seed == seed and (port is HOUSEHOLDER or c.kind != "large")
+            ]
+            statuses[port.name] = Counter(f"{c.kind} {tried(port, c)[0].status}" for c in own)
+            raised += alarms(port, own)
     caught = {}
-    for port in wrong_ports(profile) if options["seed"] < WRONG_SEEDS else ():
-        if port.operation == operation:
-            slipped = outcomes(port.functions(profile), operation, **options)
-            caught[str(port)] = len(catches(port, slipped, found[ports[0].name]))
+    for wrong in wrong_ports(profile):
+        if wrong.operation == operation:
+            case = first_catch(wrong, cases)
+            caught[str(wrong)] = case and f"{case.kind}/{case.name}"
     return {
         "format": FORMAT,
-        "key": [operation, profile, seed],
-        "statuses": {name: Counter(o.verdict.status for o in each) for name, each in found.items()},
-        "alarms": [
-            f"{name}, {outcome.id}: {outcome.verdict.message}"
-            for name, each in found.items()
-            for outcome in each
-            if outcome.verdict.status == "fail"
-        ],
+        "key": [operation, profile, quick, seed],
+        "statuses": statuses,
+        "alarms": raised,
         "caught": caught,
+        "seconds": time.process_time() - started,
     }
 
 
@@ -55,43 +59,50 @@ def records(keys, checkpoint):
 
 def report(found):
     """Print the counts. True if there was no false alarm and no miss."""
-    statuses, caught, alarms = defaultdict(Counter), defaultdict(dict), []
+    statuses, caught, raised, seconds = defaultdict(Counter), defaultdict(list), [], 0
     for record in found:
-        operation, _, seed = record["key"]
-        alarms += record["alarms"]
+        raised += record["alarms"]
+        seconds += record["seconds"]
         for name, counts in record["statuses"].items():
-            statuses[operation, name].update(counts)
-            statuses["total", name].update(counts)
-        for port, count in record["caught"].items():
-            caught[port][seed] = count
-    misses = 0
-    for port, by_seed in sorted(caught.items()):
-        fixed = by_seed.pop(None)
-        fresh = sum(map(bool, by_seed.values()))
-        rate = len(by_seed) if fixed else fresh
-        misses += rate < len(by_seed)
-        print(f"{port}: caught on {rate} of {len(by_seed)} seeds, by fresh cases on {fresh}")
-    for (operation, name), counts in sorted(statuses.items()):
-        shown = (f"{counts[status]} {status}" for status in ("pass", "skipped", "fail"))
-        print(f"{operation}, {name}: {', '.join(shown)}")
-    for alarm in alarms:
+            statuses[name].update(counts)
+        for wrong, case in record["caught"].items():
+            caught[wrong].append(case.partition("/")[0] if case else "MISSED")
+    for kind, slips in KINDS.items():
+        own = {wrong: by for wrong, by in caught.items() if wrong.partition(":")[2] in slips}
+        always = sum("MISSED" not in by for by in own.values())
+        print(f"{kind}: {always} of {len(own)} caught on every seed")
+        for wrong, by in own.items():
+            print(f"  {wrong}: {_counted(Counter(by))}")
+    for name, counts in statuses.items():
+        print(f"{name}: {_counted(counts)}")
+    for alarm in raised:
         print(f"FALSE ALARM {alarm}")
-    print(f"{len(alarms)} false alarms; {misses} of {len(caught)} wrong ports missed on some seed")
-    return not alarms and not misses
+    misses = sum("MISSED" in by for by in caught.values())
+    print(f"{len(raised)} false alarms; {misses} of {len(caught)} wrong ports missed on some seed")
+    print(f"{seconds / 60:.1f} CPU minutes")
+    return not raised and not misses
+
+
+def _counted(counts):
+    return ", ".join(f"{name} {count}" for name, count in sorted(counts.items()))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("operations", nargs="*", default=[""], help="how their names start")
     parser.add_argument("--profile", choices=["float64", "float32"], default="float64")
-    parser.add_argument("--seeds", type=int, default=100, help="wrong ports take the first 20")
+    parser.add_argument("--seeds", type=int, default=20, help="how many, from 0")
+    parser.add_argument("--quick", action="store_true", help="leave out the large cases")
     parser.add_argument("--checkpoint", type=Path, help="a file to add to, and to resume from")
     given = parser.parse_args()
-    operations = sorted(name for name in FUNCTIONS if name.startswith(tuple(given.operations)))
+    known = FUNCTIONS if given.profile == "float64" else SINGLE.functions()
+    operations = sorted(name for name in known if name.startswith(tuple(given.operations)))
     if not operations or given.seeds < 1:
         parser.error("there is nothing to run")
-    seeds = [None, *range(given.seeds)]
-    keys = [(operation, given.profile, seed) for seed in seeds for operation in operations]
+    quick = given.quick or given.profile == "float32"
+    keys = [
+        (name, given.profile, quick, seed) for name in operations for seed in range(given.seeds)
+    ]
     return 0 if report(records(keys, given.checkpoint)) else 1
 
 

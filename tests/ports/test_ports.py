@@ -5,69 +5,59 @@ import re
 from pathlib import Path
 
 import pytest
-from outside.port import CORRECT, FUNCTIONS, HOUSEHOLDER, SINGLE
-from outside.slips import SLIPS, WrongPort, wrong_ports
-from outside.trials import DRAWN, FIXED, fails_on_a_value, outcomes, passed
-
-from refimpl_validation.oracle.cases import Selection
+from outside.port import CORRECT, SINGLE
+from outside.slips import MISREADINGS, SLIPS, WrongPort, wrong_ports
+from outside.trials import alarms, cases_of, first_catch, tried, verdict
 
 SEEDS = (0, 1)
 SOURCES = sorted(Path(__file__).with_name("outside").glob("*.py"))
 
 
-def assert_no_alarm(found):
-    failures = [f"{o.id}: {o.verdict.message}" for o in found if o.verdict.status == "fail"]
-    assert not failures, "\n".join(failures)
-    assert any("/fresh/" in case for case in passed(found))
+def assert_no_alarm(port, cases):
+    raised = alarms(port, cases)
+    assert not raised, "\n".join(raised)
+    assert any(tried(port, case)[0].status == "pass" for case in cases if case.kind != "refusal")
 
 
-def assert_caught(port, seed, profile):
-    """Some case of the default check fails on a value with the slip, and passes without it."""
-    cases = Selection(seed=seed, operations=port.operation, patterns=("/fresh/", *FIXED)).cases()
-    slipped = port.functions(profile)
-    unslipped = (HOUSEHOLDER if profile == "float64" else SINGLE).functions()
-    # The first of each difficulty comes first, since the correct ports have met it already.
-    for case in sorted(cases, key=lambda case: (case.kind == "fixed", case.name[-1])):
-        options = {"seed": seed, "profile": profile, "ids": [case.id]}
-        if fails_on_a_value(*outcomes(slipped, port.operation, **options), port):
-            (outcome,) = outcomes(unslipped, port.operation, **options)
-            assert outcome.verdict.status != "fail", outcome.verdict.message
-            if outcome.verdict.status == "pass":
-                return
-    pytest.fail(f"{port} is not caught")
+def drawn(operation, seed, **options):
+    cases = cases_of(operation, seed, fresh=1, quick=True, **options)
+    return [case for case in cases if case.kind != "fixed"]
 
 
-@pytest.mark.parametrize("port", CORRECT, ids=lambda port: port.name)
-@pytest.mark.parametrize("operation", FUNCTIONS)
+@pytest.mark.parametrize(
+    ("operation", "port"),
+    [pytest.param(name, p, id=f"{name}-{p.name}") for p in CORRECT for name in p.functions()],
+)
 def test_a_correct_port_raises_no_alarm(operation, port):
     for seed in SEEDS:
-        assert_no_alarm(outcomes(port.functions(), operation, seed=seed, fresh=1, patterns=DRAWN))
+        assert_no_alarm(port, drawn(operation, seed))
 
 
-@pytest.mark.parametrize("port", wrong_ports(), ids=str)
-def test_a_slip_is_caught(port):
+@pytest.mark.parametrize("port", [p for p in wrong_ports() if p.slip in MISREADINGS], ids=str)
+def test_a_slip_is_caught_by_the_quick_check(port):
     for seed in SEEDS:
-        assert_caught(port, seed, "float64")
+        assert first_catch(port, cases_of(port.operation, seed, quick=True))
 
 
-@pytest.mark.parametrize("operation", FUNCTIONS)
+@pytest.mark.parametrize("operation", SINGLE.functions())
 def test_single_precision_passes_its_profile(operation):
-    options = {"seed": 0, "fresh": 1, "patterns": DRAWN, "profile": "float32"}
-    assert_no_alarm(outcomes(SINGLE.functions(), operation, **options))
+    assert_no_alarm(SINGLE, drawn(operation, 0, profile="float32"))
 
 
 @pytest.mark.parametrize("port", wrong_ports("float32"), ids=str)
 def test_a_slip_is_caught_in_single_precision(port):
-    assert_caught(port, 0, "float32")
+    assert first_catch(port, cases_of(port.operation, 0, quick=True, profile="float32"))
 
 
 def test_memorised_answers_pass_the_fixed_cases():
-    found = outcomes(WrongPort("memorised", "basis.bspline").functions(), "basis.bspline", seed=0)
-    assert {outcome.id for outcome in found if outcome.evidence != "fresh"} <= passed(found)
+    functions = WrongPort("memorised", "basis.bspline").functions()
+    cases = cases_of("basis.bspline", 0, patterns=("/fixed/", "/refusal/"))
+    assert {verdict(functions, case).status for case in cases} == {"pass"}
 
 
 def test_every_slip_in_the_source_is_tried():
-    marked = {name for path in SOURCES for name in re.findall(r'has\("(.+?)"\)', path.read_text())}
+    source = "".join(path.read_text() for path in SOURCES)
+    marked = set(re.findall(r'\.(?:has|cap)\(\s*"(.+?)"', source))
     assert marked == SLIPS.keys() - {"float32-inside", "memorised"}
 
 
@@ -79,4 +69,5 @@ def test_the_ports_borrow_no_computation(path):
         if isinstance(node, ast.Import | ast.ImportFrom) and "refimpl" in ast.unparse(node)
         for alias in node.names
     }
-    assert imported <= {"slips": {"Selection"}, "trials": {"check"}}.get(path.stem, {"Refused"})
+    allowed = {"slips": {"Selection"}, "trials": {"check", "Selection", "VARIANTS"}}
+    assert imported <= allowed.get(path.stem, {"Refused"})

@@ -1,5 +1,6 @@
 """The linear algebra of a port: its precision, its factorisation and its order of summation."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -110,16 +111,25 @@ def solve(port, design, response):
     rank, null_space = np.full(count, size), np.zeros_like(r)
     # The product of the Frobenius norms bounds the condition number, and spares most SVDs.
     bound = np.sqrt((r**2).sum(axis=(1, 2)) * (root**2).sum(axis=(1, 2)))
-    doubtful = np.flatnonzero(~(bound < 1 / port.cutoff))
+    cutoff = 1e-7 if port.has("cut-off-too-high", not (bound < 1e7).all()) else port.cutoff
+    if port.has("cut-off-at-rounding", not (bound < 1e9).all()):
+        cutoff = 1e-13
+    doubtful = np.flatnonzero(~(bound < 1 / cutoff))
     if doubtful.size:
         left, values, right = singular_triplets(r[doubtful])
-        kept = values > port.cutoff * values[:, :1]
+        kept = values > cutoff * values[:, :1]
         rank[doubtful] = kept.sum(axis=1)
         scaled = turned(right) / np.where(kept, values, np.inf)[:, None, :]
         root[doubtful] = scaled @ turned(left)
         coefficients[doubtful] = scaled @ (turned(left) @ rotated[doubtful])
         null_space[doubtful] = turned(right) * ~kept[:, None, :]
-    if port.has("normal-equations"):
+    if port.has("ridged"):
+        gram = turned(r) @ r
+        ridge = 1e-14 * np.einsum("pii->p", gram)[:, None, None] * identity
+        q_ridged, r_ridged = port.factorise(np.concatenate([r, np.sqrt(ridge)], axis=1))
+        ridged = back_substitute(r_ridged, turned(q_ridged[:, :size]) @ rotated)
+        coefficients[rank == size] = ridged[rank == size]
+    if port.has("normal-equations") or port.has("normal-equations-when-long", rows > 10_000):
         whole = rank == size
         gram = turned(design[whole]) @ design[whole]
         solvable = np.linalg.slogdet(gram)[0] > 0
@@ -155,8 +165,16 @@ def regress(port, design, response, *, singular=False):
     rows, size = design.shape
     require(singular or rows > size, "too few rows")
     scales = root_mean_squares(port, design)
-    found = solve(port, (design / scales)[None], response.reshape(1, rows, -1))
-    require(singular or found.rank[0] == size, "the design is singular")
+    used = slice(port.cap("row-buffer", rows, 65_536))
+    if port.has("qr-remainder", rows > 2048):
+        used = slice(rows - rows % 2048)
+    if port.has("fit-on-every-other-row", rows > 20_000):
+        used = slice(0, rows, 2)
+    columns = min(port.cap("16-columns", size, 16), port.cap("64-columns", size, 64))
+    scaled = design[used] / scales
+    scaled[:, columns:] = 0
+    found = solve(port, scaled[None], response.reshape(1, rows, -1)[:, used])
+    require(singular or found.rank[0] == columns, "the design is singular")
     coefficients = (found.coefficients[0] / scales[:, None]).reshape(size, *response.shape[1:])
     return Regression(
         coefficients,
@@ -168,13 +186,61 @@ def regress(port, design, response, *, singular=False):
     )
 
 
-def quantiles(values, probabilities, *, sixth_type=False):
+def log_volume(port, resid):
+    """The log determinant of the residuals' cross-products over their rows."""
+    resid = resid[:, : port.cap("8-series-in-determinant", resid.shape[1], 8)]
+    pivots = np.diag(port.factorise(resid)[1]) ** 2 / len(resid)
+    return log_product(port, pivots)
+
+
+def log_product(port, factors):
+    return np.log(factors.prod()) if port.has("determinant-as-product") else np.log(factors).sum()
+
+
+def ordering(port, values):
+    """The rows by increasing value, equal ones in their own order."""
+    if port.has("ties-reversed"):
+        return np.argsort(-values, kind="stable")[::-1]
+    if port.has("sort-keys-in-float32", len(values) > 1024):
+        values = values.astype(np.float32)
+    order = np.argsort(values, kind="stable")
+    return order.astype(np.uint16) if port.has("uint16-order", len(values) > 65_536) else order
+
+
+def first_least(scores, within=1e-12):
+    return int(np.argmax(scores <= scores.min() + within * abs(scores.min())))
+
+
+def penalty(port, criterion, k, n):
+    if criterion == "bic":
+        return k * math.log(n) / n
+    if criterion == "aic":
+        return 2 * k / n
+    if port.has("textbook-aicc"):
+        return 2 * k / n + 2 * k * (k + 1) / (n * (n - k - 1))
+    divisor = int_product(port, n, n - k - 2)
+    return 2 * k / n + 2 * (k + 1) * (k + 2) / divisor if n > k + 2 else math.inf
+
+
+def int_product(port, a, b):
+    product = int(a) * int(b)
+    if port.has("int32-product", product >= 2**31):
+        return (product + 2**31) % 2**32 - 2**31
+    return product
+
+
+def quantiles(port, values, probabilities):
     """R's type 7, along the first axis."""
+    if port.has("quantiles-of-a-sample", len(values) > 10_000):
+        values = np.concatenate([values[::8], [values.min(axis=0), values.max(axis=0)]])
+    sixth_type = port.has("quantile-type-6")
     ordered, last = np.sort(values, axis=0), len(values) - 1
     found = []
     for probability in map(float, probabilities):
         place = (last + 2) * probability - 1 if sixth_type else last * probability
         place = min(max(place, 0), last)
+        if port.has("nearest-rank-when-many", last >= 1000):
+            place = round(place)
         below = int(place)
         gap = ordered[min(below + 1, last)] - ordered[below]
         found.append(ordered[below] + (place - below) * gap)
@@ -184,4 +250,18 @@ def quantiles(values, probabilities, *, sixth_type=False):
 def two_sided(port, ratios, freedom):
     from scipy.special import stdtr
 
+    if port.has("normal-tail-when-long", freedom > 5000):
+        freedom = 10**12
+    if port.has("tail-as-complement"):
+        return 2 * (1 - stdtr(freedom, np.abs(port.stored(ratios))))
     return 2 * stdtr(freedom, -np.abs(port.stored(ratios)))
+
+
+def chi_squared_tail(port, statistic, freedom):
+    from scipy.special import chdtrc, ndtr
+
+    tail, spread = chdtrc(freedom, statistic), 2 / (9 * freedom)
+    if port.has("wilson-hilferty", np.max(freedom, initial=0) > 16):
+        rough = ndtr((1 - spread - np.cbrt(statistic / freedom)) / np.sqrt(spread))
+        return np.where(freedom > 16, rough, tail)
+    return tail

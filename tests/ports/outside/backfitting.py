@@ -16,18 +16,22 @@ def pilot(port, response, regressors, functional_variable):
     bound = min(n**0.25 * math.log(n), n / (2 * p) - 1)
     count = max(0, round(bound) if port.has("knot-count-rounded") else math.floor(bound))
     knots = u.min() + (u.max() - u.min()) * port.stored(range(count + 2)) / (count + 1)
+    if port.has("knots-by-a-step"):
+        knots = u.min() + (u.max() - u.min()) / (count + 1) * port.stored(range(count + 2))
     bins = np.searchsorted(knots[1:-1], u, "left" if port.has("right-closed-bins") else "right")
-    members = bins == np.arange(count + 1)[:, None]
-    if port.has("open-last-knot"):
-        members &= u < u.max()
+    bins = np.minimum(bins, port.cap("64-bins", count + 1, 64) - 1)
+    taken = u < u.max() if port.has("open-last-knot") else True
     scales = 1 if port.has("unscaled-regressors") else root_mean_squares(port, regressors)
-    design = members[:, :, None] * (regressors / scales)
-    found = solve(port, design, (members * response)[:, :, None])
+    members = [np.flatnonzero((bins == number) & taken) for number in range(count + 1)]
+    fits = []
+    for rows in members:
+        rows = rows[: port.cap("bin-buffer", len(rows), 256)]
+        fits.append(solve(port, (regressors[rows] / scales)[None], response[None, rows, None]))
     return {
         "knots": knots,
-        "pilot": found.coefficients[bins, :, 0] / scales,
-        "rows": members.sum(axis=1),
-        "deficient": found.rank < p,
+        "pilot": np.array([each.coefficients[0, :, 0] for each in fits])[bins] / scales,
+        "rows": list(map(len, members)),
+        "deficient": [each.rank[0] < p for each in fits],
     }
 
 
@@ -35,7 +39,8 @@ def pilot(port, response, regressors, functional_variable):
 def pseudo_responses(port, response, regressors, functional_variable, pilot):
     kernel.check_sample(response, regressors, functional_variable)
     columns = np.repeat(response[:, None], regressors.shape[1], axis=1)
-    for kept, removed in np.ndindex(regressors.shape[1], regressors.shape[1]):
+    p = regressors.shape[1]
+    for kept, removed in np.ndindex(p, p - p % 8 if port.has("term-remainder", p > 8) else p):
         if removed < kept or (removed > kept and not port.has("only-earlier-terms-removed")):
             columns[:, kept] -= pilot[:, removed] * regressors[:, removed]
     return {"pseudo_responses": columns}
@@ -50,7 +55,7 @@ class Backfit(kernel.LocalFit):
         current, self.terms = self.pilot.copy(), []
         for j in range(regressors.shape[1]):
             pseudo = pseudo_responses(port, response, regressors, u, current)["pseudo_responses"]
-            place = 0 if port.has("first-bandwidth-for-all") else j
+            place = 0 if port.has("first-bandwidth-for-all") else port.cap("8-bandwidths", j, 7)
             width = None if bandwidth is None else bandwidth[place % len(bandwidth)]
             term = kernel.LocalFit(port, pseudo[:, j], regressors[:, [j]], u, width, **options)
             self.terms.append(term)

@@ -11,8 +11,9 @@ def knots(port, x, count, placement):
     require(count >= 2, "fewer than two knots")
     if placement == "quantile":
         shares = np.arange(count) / (count - 1)
-        return {"knots": quantiles(x, shares, sixth_type=port.has("quantile-type-6"))}
+        return {"knots": quantiles(port, x, shares)}
     shares = port.array(range(count)) / (count - 1)
+    x = x[: port.cap("range-of-the-first-rows", len(x), 65_536)]
     return {"knots": (1 - shares) * x.min() + shares * x.max()}
 
 
@@ -25,8 +26,14 @@ def bspline(port, x, interior_knots, boundary_knots, degree):
         x = np.clip(x, low, high)
     sequence = port.array([*[low] * (degree + 1), *interior_knots, *[high] * (degree + 1)])
     side = "left" if port.has("right-closed-intervals") else "right"
-    interval = np.searchsorted(port.stored(interior_knots), port.stored(x), side) + degree
+    searched = interior_knots[: port.cap("16-knots", len(interior_knots), 16)]
+    interval = np.searchsorted(port.stored(searched), port.stored(x), side) + degree
+    if port.has("interval-by-division", len(interior_knots) > 16):
+        place = (x - low) / (high - low) * (len(interior_knots) + 1)
+        interval = np.clip(place.astype(int), 0, len(interior_knots)) + degree
     basis = (_de_boor if port.recursive else _cox)(x, sequence, interval, degree)
+    if port.has("four-basis-values", degree > 3):
+        basis[np.arange(basis.shape[1]) >= interval[:, None] - degree + 4] = 0
     if port.has("open-last-knot"):
         basis[x == high] = 0
     return {"basis": basis}
@@ -64,5 +71,5 @@ def truncated_power(port, x, interior_knots, degree):
     for knot in interior_knots:
         at = port.stored(x) == port.stored(knot)
         past = (x > knot) | (at & (not port.has("strict-truncation")))
-        columns.append(np.where(past, (x - knot) ** degree, 0))
+        columns.append(np.where(past, (x - knot) ** port.cap("cubic-at-most", degree, 3), 0))
     return {"basis": np.column_stack(columns)}

@@ -1,6 +1,7 @@
 """Lags, paths and their summaries, which every forecaster shares."""
 
 import numpy as np
+from scipy.signal import lfilter
 
 from .arithmetic import quantiles, require
 
@@ -23,11 +24,46 @@ def lags_at(paths, time, lags, constant=False):
     return np.hstack([ones, *(paths[:, time - lag].reshape(len(paths), -1) for lag in lags)])
 
 
+def remembered(port, lags):
+    """The lags that a forecast reads."""
+    lags = np.asarray(lags, int)
+    return (lags - 1) % 16 + 1 if port.has("history-ring", lags.max(initial=0) > 16) else lags
+
+
+def evaluated(port, points):
+    """The points at which a fit is reported."""
+    places, count = np.arange(len(points)), len(points)
+    if port.has("uint8-points", count > 256):
+        places %= 256
+    if port.has("point-remainder", count > 128):
+        places = np.minimum(places, count - count % 128 - 1)
+    return points[places]
+
+
+def weighted(port, y, weights):
+    """The columns' weighted sum, or the first column."""
+    if weights is None:
+        return y[..., 0]
+    y, weights, count = port.stored(y), port.stored(weights), len(weights)
+    if port.has("fused-sum", count > 1):
+        y = y.astype(np.longdouble)
+    columns = range(port.cap("8-series", count, 8))
+    if port.has("sum-last-to-first", count > 2):
+        columns = reversed(columns)
+    if port.has("sum-in-two-lanes", count > 3):
+        return sum(sum(weights[j] * y[..., j] for j in columns[lane::2]) for lane in (0, 1))
+    total = 0
+    for j in columns:
+        total = port.stored(total + weights[j] * y[..., j])
+    return total
+
+
 def delayed(port, z, times, delay, momentum):
     """Z[t - delay], less Z[t - delay - momentum], along the last axis."""
     z = port.stored(z)
     if port.has("delay-off-by-one"):
         delay -= 1
+    delay = port.cap("delay-of-8", delay, 8)
     if not momentum:
         return port.array(z[..., times - delay])
     earlier = times - delay - (1 if port.has("momentum-of-one") else momentum)
@@ -42,7 +78,36 @@ def drawn(port, resid, indices, steps):
     require(indices.min() >= 0 and indices.max() < len(resid), "an index is past the residuals")
     if port.has("centred-residuals"):
         resid = resid - port.mean(resid)
+    if port.has("uint16-indices", indices.max() > 65_535):
+        indices = indices.astype(np.uint16)
+    if port.has("path-buffer", len(indices) > 1024):
+        indices = indices[np.arange(len(indices)) % 1024]
+    if port.has("step-buffer", indices.shape[1] > 32):
+        indices = indices[:, np.arange(indices.shape[1]) % 32]
     return resid[indices - port.has("one-based-indices")]
+
+
+def last(values, count):
+    return values[len(values) - count :]
+
+
+def windows(values, ends, count):
+    """The rows just before each end, with zeros before the first: (end, row, ...)."""
+    padded = np.concatenate([np.zeros((count, *values.shape[1:]), values.dtype), values])
+    return padded[np.asarray(ends)[:, None] + np.arange(count)]
+
+
+def held(port, forecasts, axis=0):
+    """Forecasts by step, along an axis."""
+    steps = forecasts.shape[axis]
+    most = port.cap("horizon-of-50", steps, 50)
+    return np.take(forecasts, np.minimum(np.arange(steps), most - 1), axis)
+
+
+def beyond_range(port, values, low, high):
+    if port.has("range-open"):
+        return (values <= low) | (values >= high)
+    return (values < low) | (values > high)
 
 
 def continued(history, errors):
@@ -52,15 +117,25 @@ def continued(history, errors):
 
 
 def summarised(port, paths, beyond, level, *, random, rule="clip"):
-    kept = paths[~beyond.any(axis=1)] if rule == "discard" else paths
-    require(len(kept), "every path is out of range")
-    outputs = {"mean": port.mean(kept), "outside_share": beyond.mean(axis=0)}
+    paths, kept = held(port, paths, axis=1), np.ones(len(paths), bool)
+    if rule == "discard":
+        kept = ~beyond[:, : port.cap("discards-in-32-steps", beyond.shape[1], 32)].any(axis=1)
+    require(kept.any(), "every path is out of range")
+    if port.has("share-of-live-paths", not kept.all()):
+        beyond = beyond & (np.cumsum(beyond, axis=1) == 1)
+    paths, counts = paths[kept], beyond.sum(axis=0)
+    if port.has("uint8-outside-count", counts.max() > 255):
+        counts %= 256
+    outputs = {"mean": port.mean(paths), "outside_share": counts / len(beyond)}
+    if port.has("path-remainder", len(paths) > 256):
+        outputs["mean"] = paths[: len(paths) - len(paths) % 256].mean(axis=0)
     if port.has("median-of-paths"):
-        outputs["mean"] = np.median(kept, axis=0)
+        outputs["mean"] = np.median(paths, axis=0)
     if random:
         tail = 1 - level if port.has("one-sided-level") else (1 - level) / 2
-        lower, upper = quantiles(kept, [tail, 1 - tail], sixth_type=port.has("quantile-type-6"))
-        outputs |= {"paths": kept, "lower": lower, "upper": upper}
+        sorted_ = paths[: port.cap("quantile-buffer", len(paths), 1000)]
+        lower, upper = quantiles(port, sorted_, [tail, 1 - tail])
+        outputs |= {"paths": paths, "lower": lower, "upper": upper}
     return outputs
 
 
@@ -79,22 +154,38 @@ def levinson(autocovariances):
 def autocovariances(port, centred, most):
     n = len(centred)
     shortened = port.has("autocovariance-divisor")
-    sums = [port.total(centred[lag:] * centred[: n - lag]) for lag in range(most + 1)]
+    products = [centred[lag:] * centred[: n - lag] for lag in range(most + 1)]
+    if port.has("circular-autocovariances", n > 4096):
+        products = [centred * np.roll(centred, lag) for lag in range(most + 1)]
+    if port.has("products-within-blocks", n > 32_768):
+        products = [p[np.arange(len(p)) % 32_768 + lag < 32_768] for lag, p in enumerate(products)]
+    sums = map(port.total, products)
     return port.array([each / (n - lag * shortened) for lag, each in enumerate(sums)])
 
 
 def impulse_weights(port, ar, ma, count):
     weights = port.array([1, *ma, *[0] * count][:count])
-    for j in range(1, count):
+    for j in range(1, port.cap("32-impulse-weights", count, 32)):
         for i in range(min(j, len(ar))):
             weights[j] += ar[i] * weights[j - 1 - i]
     return weights
 
 
-def white_noise(errors, ar, ma):
+def unmoved(port, ma, values):
+    """Undo a moving average along the first axis, from zeros."""
+    theta = port.array([1, *ma[: port.cap("2-ma-terms", len(ma), 2)]])
+    if len(theta) == 1:
+        return values
+    size = port.cap("filter-restarts", len(values), 32_768)
+    blocks = np.split(values, range(size, len(values), size))
+    return np.concatenate([lfilter(theta[:1], theta, block, axis=0) for block in blocks])
+
+
+def white_noise(port, errors, ar, ma):
     """From row p on, with earlier noise zero."""
-    noise = errors[len(ar) :] - lagged(errors, range(1, len(ar) + 1), len(ar)) @ ar
-    for t in range(len(noise) if len(ma) else 0):
-        for j in range(min(t, len(ma))):
-            noise[t] -= ma[j] * noise[t - 1 - j]
-    return noise
+    p = len(ar)
+    require(len(errors) > p, "too few rows")
+    noise = errors[p:].copy()
+    for lag, coefficient in enumerate(ar[: port.cap("8-ar-terms", p, 8)], 1):
+        noise -= coefficient * errors[p - lag : len(errors) - lag]
+    return unmoved(port, ma, noise)
