@@ -17,6 +17,7 @@ from refimpl_validation.report.printing import say
 # Each command's module, which is loaded only when the command is called or listed.
 _LAZY_COMMANDS = {
     "check": "refimpl_validation.oracle.commands",
+    "bench": "refimpl_validation.oracle.commands",
     "export": "refimpl_validation.oracle.commands",
     "serve": "refimpl_validation.definitions.commands",
     "show": "refimpl_validation.definitions.commands",

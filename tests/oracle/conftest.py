@@ -6,8 +6,21 @@ from pathlib import Path
 
 import pytest
 
-from refimpl_validation.oracle import Limits, Program
+from refimpl_validation.oracle import Limits, Program, shrinking
 from refimpl_validation.oracle.candidate import reference_functions
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path_factory, monkeypatch):
+    """Shared by the tests, and apart from the user's own."""
+    monkeypatch.setenv("REFIMPL_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
+
+
+@pytest.fixture(autouse=True)
+def unhurried_shrinking(monkeypatch):
+    """What it finds must not depend on the load of the machine."""
+    monkeypatch.setattr(shrinking, "SECONDS", 600.0)
+    monkeypatch.setattr(shrinking, "LARGE_SECONDS", 600.0)
 
 
 @pytest.fixture
@@ -23,6 +36,14 @@ def folder(tmp_path, monkeypatch):
 def faulty(folder):
     def program(*arguments, **limits):
         return Program([sys.executable, "-IS", "faulty.py", *arguments], limits=Limits(**limits))
+
+    return program
+
+
+@pytest.fixture
+def knots_port(folder):
+    def program(flaw, **limits):
+        return Program([sys.executable, "-IS", "knots.py", flaw], limits=Limits(**limits))
 
     return program
 

@@ -15,6 +15,7 @@ from refimpl import RefimplError
 from refimpl_validation.oracle import Limits, Program, assert_matches, check
 from refimpl_validation.report.options import write_reports
 
+QUICK = {"operations": "measures.errors", "quick": True}
 FAULTS = {
     "exit": "exited with status 3",
     "orphan": "exited with status 3",
@@ -41,7 +42,7 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_fails_one_case(fault, faulty, survivors):
     seconds = 1.5 if fault == "hang" else 20
-    run = check(faulty(fault, seconds=seconds, output_bytes=10**6), operations="measures.errors")
+    run = check(faulty(fault, seconds=seconds, output_bytes=10**6), **QUICK)
     first, *rest = (outcome.verdict for outcome in run.outcomes)
     assert first.status == "fail"
     assert FAULTS[fault] in first.message
@@ -62,7 +63,7 @@ def test_a_candidate_that_never_reads_cannot_block_the_oracle(faulty, survivors)
     values = np.random.default_rng(0).standard_normal((2, 20_000, 1))
     inputs = {"truth": values[0], "estimate": values[1]}
     with pytest.raises(AssertionError, match="did not read the request"):
-        assert_matches("measures.errors", faulty("deaf", seconds=0.3), inputs)
+        assert_matches("measures.errors", faulty("deaf", seconds=0.02), inputs)
     assert not survivors()
 
 
@@ -94,7 +95,7 @@ def test_limits_are_finite(seconds):
 
 def test_no_shell_reads_the_command(folder):
     command = f"{shlex.quote(sys.executable)} -IS faulty.py none > made ; touch $(echo made)"
-    assert check(Program(command), operations="measures.errors").exit_status == 0
+    assert check(Program(command), **QUICK).exit_status == 0
     assert not (folder / "made").exists()
 
 
@@ -115,7 +116,7 @@ def test_a_signal_to_the_oracle_ends_the_candidate(number, folder, survivors):
 
 @pytest.mark.parametrize("fault", ["hostile-text", "exit"])
 def test_a_candidates_text_stays_text(fault, faulty, folder):
-    run = check(faulty(fault), operations="measures.errors")
+    run = check(faulty(fault), **QUICK)
     paths = {name: folder / name for name in ("json", "junit", "html")}
     write_reports(run.outcomes, {"candidate": run.candidate}, **paths)
     summary = run.summary()

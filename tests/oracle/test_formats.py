@@ -52,7 +52,7 @@ def test_serve_is_the_reference_to_the_last_bit():
     serve = Program(
         [sys.executable, "-c", "from refimpl_validation.cli import main; main()", "serve"]
     )
-    run = check(serve, operations=["basis.bspline", "measures.errors"])
+    run = check(serve, operations=["basis.bspline", "measures.errors"], quick=True)
     assert {outcome.verdict.status for outcome in run.outcomes} == {"pass"}
     awkward = np.array([[0.1 + 0.2, 5e-324, 2.0**53 + 2, 1 / 3, 1e23]])
     with serve:
@@ -62,7 +62,8 @@ def test_serve_is_the_reference_to_the_last_bit():
 
 
 def test_exported_files_judge_a_port_on_their_own(tmp_path, reference):
-    manifest = export(tmp_path / "out", seed=3, operations=["ar.fit", "basis.knots"], fresh=1)
+    operations = ["ar.fit", "basis.knots"]
+    manifest = export(tmp_path / "out", seed=3, operations=operations, fresh=1, quick=True)
     assert manifest == json.loads((tmp_path / "out" / "manifest.json").read_text())
     assert (manifest["format"], manifest["protocol"], manifest["seed"]) == (1, 1, 3)
     for entry in manifest["operations"].values():

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import mpmath
 import numpy as np
 import pytest
 from scipy import linalg
@@ -11,9 +12,9 @@ from refimpl_validation.operation import Input, Operation, Output
 from refimpl_validation.oracle import InProcess, Refused, assert_matches, check
 from refimpl_validation.oracle.cases import Selection
 from refimpl_validation.oracle.conditioning import perturbed
-from refimpl_validation.oracle.judgement import judge_answer
+from refimpl_validation.oracle.judgement import ILL_CONDITIONED, judge_answer
 from refimpl_validation.oracle.problem import Problem
-from refimpl_validation.oracle.protocol import Answer
+from refimpl_validation.oracle.protocol import Answer, read_outputs
 from refimpl_validation.registry import catalogue
 from refimpl_validation.tolerances import CLOSED_FORM, EXACT, NO_HIGHER, NO_LOWER
 from refimpl_validation.tolerances.oracle import FLOAT32, FLOAT64
@@ -151,6 +152,31 @@ def test_an_input_on_an_edge_does_not_hide_the_conditioning_of_another():
     exact = problem.reference.outputs
     close = Answer("outputs", {**exact, "value": exact["value"] * (1 + 1e-9)})
     assert judge_answer(problem, close).status == "pass"
+
+
+def test_a_vanishing_p_value_may_be_more_accurate_than_the_references(reference):
+    def exact_pvalues(**inputs):
+        outputs = reference["var.fit"](**inputs)
+        with mpmath.workdps(40):
+            a, b = (mpmath.matrix(list(e - e.mean())) for e in outputs["resid"].T)
+            unexplained = 1 - (mpmath.fdot(a, b) / mpmath.norm(a) / mpmath.norm(b)) ** 2
+            p = float(mpmath.betainc(len(a) / 2 - 1, 0.5, 0, unexplained, regularized=True))
+        assert 0 < p < 1e-250
+        return {**outputs, "correlation_pvalues": [[0, p], [p, 0]]}
+
+    found = statuses({"var.fit": exact_pvalues}, ids="var.fit/fresh/collinear-11", seed=4)
+    assert set(found.values()) == {"pass"}
+
+
+@pytest.mark.parametrize("likelihood", [0.0, np.nan, np.inf, None])
+def test_noise_is_not_judged_and_the_rest_is(likelihood):
+    y = np.random.default_rng(0).standard_normal((11, 2))
+    problem = Problem(catalogue()["var.fit"], {"y": y, "lags": [1, 2, 3]}, FLOAT64)
+    given = {**problem.reference.outputs, "log_likelihood": likelihood}
+    verdict = judge_answer(problem, read_outputs(problem.operation, given, 1.0))
+    assert (verdict.status, verdict.message) == ("skipped", f"{ILL_CONDITIONED}: log_likelihood")
+    given["resid"] = given["resid"] * 1.001
+    assert judge_answer(problem, read_outputs(problem.operation, given, 1.0)).status == "fail"
 
 
 def test_equal_values_move_together():

@@ -30,6 +30,20 @@ import pytest
 def test_port(refimpl_case):
     refimpl_case.check()
 """
+PARTIAL = """
+import pytest
+from refimpl_validation.oracle import Unsupported
+from refimpl_validation.oracle.candidate import reference_functions
+
+def knots(x, count, placement):
+    if placement == "equal" or {declines_all}:
+        raise Unsupported("only quantiles")
+    return reference_functions()["basis.knots"](x=x, count=count + {slip}, placement=placement)
+
+@pytest.mark.refimpl(functions={{"basis.knots": knots}}, operations="basis.knots", seed=0)
+def test_port(refimpl_case):
+    refimpl_case.check()
+"""
 UNRELATED = """
 import sys
 
@@ -72,6 +86,23 @@ def test_a_suite_that_checked_nothing_does_not_succeed(run_pytest):
     result = run_pytest(NOTHING)
     assert result.returncode == pytest.ExitCode.NO_TESTS_COLLECTED
     assert "nothing was checked" in result.stdout
+
+
+@pytest.mark.parametrize(("declines_all", "slip", "status"), [(0, 0, 0), (0, 1, 1), (1, 0, 5)])
+def test_a_partial_port(declines_all, slip, status, run_pytest):
+    source = PARTIAL.format(declines_all=declines_all, slip=slip)
+    result = run_pytest(source, "--refimpl-quick", "-v")
+    assert result.returncode == status, result.stdout
+    assert "checked only in part" in result.stdout
+    assert "/fresh/" in result.stdout
+    assert "/large/" not in result.stdout
+
+
+def test_it_loads_without_the_names_that_came_with_pytest_7():
+    names = ["StashKey", "Config", "Parser", "Metafunc", "TestReport"]
+    script = f"import pytest; [delattr(pytest, name) for name in {names}]; "
+    script += "import refimpl_validation.oracle.plugin"
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_it_is_inert_until_asked_for(run_pytest):

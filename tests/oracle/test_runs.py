@@ -79,7 +79,9 @@ def test_a_wrong_call_is_an_error(options):
 
 def test_expected_failures_are_strict(no_quantiles, reference):
     def run(functions, *lines, **options):
-        return check(functions, seed=0, expected_failures=lines, explain=False, **options)
+        return check(
+            functions, seed=0, expected_failures=lines, explain=False, quick=True, **options
+        )
 
     failing = [outcome.id for outcome in run(no_quantiles).failures]
     assert failing
@@ -199,3 +201,14 @@ def test_a_run_that_checked_nothing_exits_2(arguments, message, folder):
     result = invoke("check", *arguments)
     assert result.exit_code == 2
     assert message in result.output
+
+
+def test_a_name_that_the_terminal_cannot_print_loses_no_report(folder):
+    (folder / "greek.py").write_text(
+        "def knots(**inputs):\n    raise ValueError('σ ≤ 0')\nOPERATIONS = {'basis.knots': knots}",
+        encoding="utf-8",
+    )
+    words = ["check", "--module", "greek", "--case", CASE, "--json", "run.json"]
+    result = CliRunner(charset="cp1252").invoke(main, words)
+    assert (result.exit_code, "sigma <= 0" in result.output) == (1, True)
+    assert "σ ≤ 0" in json.loads((folder / "run.json").read_bytes())["cases"][0]["message"]

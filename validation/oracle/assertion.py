@@ -5,7 +5,7 @@ from typing import Any
 
 from refimpl.core.errors import RefimplError
 from refimpl_validation.oracle.candidate import Candidate, InProcess, known_operations
-from refimpl_validation.oracle.examiner import Examiner
+from refimpl_validation.oracle.diagnosis import explained
 from refimpl_validation.oracle.judgement import judge_answer
 from refimpl_validation.oracle.problem import Problem, profile_named
 from refimpl_validation.registry import catalogue
@@ -35,7 +35,7 @@ def assert_matches(
     Raises
     ------
     AssertionError
-        If it differs, or if the data are too ill-conditioned to tell.
+        If it differs, declines them, or the data are too ill-conditioned to tell.
     RefimplError
         If the reference refuses the inputs.
     """
@@ -51,7 +51,8 @@ def assert_matches(
             raise AssertionError(f"{candidate.name} does not implement {operation}")
         answer = candidate.attempt(problem)
         verdict = judge_answer(problem, answer)
-        if verdict.status == "fail":
-            verdict, _ = Examiner(candidate).explained(problem, answer, verdict)
+        lines = (
+            explained(candidate, problem, answer, verdict)[0] if verdict.status == "fail" else []
+        )
     if verdict.status != "pass":
-        raise AssertionError(f"{operation}: {verdict.message}")
+        raise AssertionError("\n".join([f"{operation}: {verdict.message}", *lines]))

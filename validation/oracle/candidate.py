@@ -14,7 +14,7 @@ from typing import Any, Self
 from refimpl.core.errors import RefimplError
 from refimpl_validation.operation import Operation, Values
 from refimpl_validation.oracle.problem import Problem
-from refimpl_validation.oracle.protocol import Answer, read_outputs
+from refimpl_validation.oracle.protocol import Answer, Unsupported, read_outputs
 from refimpl_validation.registry import catalogue
 
 Functions = Mapping[str, Callable[..., Any]]
@@ -34,9 +34,13 @@ class Candidate(ABC):
     def ask(self, operation: Operation, inputs: Values) -> Answer:
         """Its answer, or what went wrong."""
 
-    def attempt(self, problem: Problem) -> Answer:
-        """As :meth:`ask`, under any limits that suit the problem's size."""
+    def attempt(self, problem: Problem, *, aside: bool = False) -> Answer:
+        """As :meth:`ask`, under limits that suit its size. A fault ``aside`` is not counted."""
         return self.ask(problem.operation, problem.inputs)
+
+    def afresh(self, problems: Sequence[Problem]) -> Answer | None:
+        """The last answer of a new process that is asked only these. None if there can be none."""
+        return None
 
     def __enter__(self) -> Self:
         return self
@@ -52,7 +56,8 @@ class InProcess(Candidate):
     ----------
     functions
         By operation; or the name of a module that holds them as ``OPERATIONS``. Each takes the
-        inputs as keywords, and returns a dict of outputs or raises :class:`Refused`.
+        inputs as keywords, and returns a dict of outputs or raises :class:`Refused` or
+        :class:`Unsupported`.
     name
         For the report.
     propagate
@@ -72,6 +77,8 @@ class InProcess(Candidate):
         started = time.perf_counter()
         try:
             outputs = function(**own)
+        except Unsupported as error:
+            return Answer("unsupported", text=str(error))
         except RefimplError as error:
             return Answer("refused", text=str(error))
         except (Exception, SystemExit) as error:

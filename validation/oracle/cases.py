@@ -1,10 +1,11 @@
 """The oracle's cases. An id, a seed and a profile determine one, whichever others run."""
 
 import hashlib
+import os
 import re
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -14,6 +15,8 @@ from refimpl_validation.case import RCase
 from refimpl_validation.fixtures import FixtureStore
 from refimpl_validation.operation import Operation, Refusal, Values
 from refimpl_validation.oracle.candidate import known_operations
+from refimpl_validation.oracle.changes import MARK, applied
+from refimpl_validation.oracle.own_inputs import read_problems
 from refimpl_validation.oracle.problem import Problem, profile_named
 from refimpl_validation.registry import UNLOADABLE, all_cases, catalogue
 from refimpl_validation.rules import rules_of
@@ -27,26 +30,43 @@ VARIANTS = 3
 
 @dataclass(frozen=True)
 class OracleCase:
-    """The fixed cases take their inputs from the fixtures. The others draw them."""
+    """The fixed cases take their inputs from the fixtures. The others draw them.
+
+    A ``stand_in`` is asked in place of a declined case, as a rule with ``changes`` to its options.
+    A case of the kind "own" is ``given`` by the user.
+    """
 
     operation: str
     kind: str
     name: str
     seed: int
     profile: str
+    changes: str = ""
+    stand_in: bool = field(default=False, compare=False)
+    given: Problem | None = None
 
     @property
     def id(self) -> str:
-        return f"{self.operation}/{self.kind}/{self.name}"
+        return f"{self.operation}/{self.kind}/{self.name}{self.changes}"
 
     @property
     def problem(self) -> Problem:
-        return (_large_problem if self.kind == "large" else _problem)(self._with_own_seed())
+        make = _large_problem if self.kind == "large" else _problem
+        return self.given or make(self._with_own_seed())
+
+    @property
+    def unspoilt(self) -> Values:
+        """Its inputs or, of a refusal, the valid ones that they were made from."""
+        if self.kind != "refusal":
+            return self.problem.inputs
+        operation = catalogue()[self.operation]
+        inputs = _changed(self, operation.generate(self.generator(), "plain"))
+        return Problem(operation, inputs, profile_named(self.profile)).inputs
 
     @property
     def settings(self) -> Values:
         """Of a large case: what its inputs are drawn with."""
-        return dict(all_sizes()[self.operation].large[self.name])
+        return applied(self.changes, all_sizes()[self.operation].large[self.name])
 
     @property
     def rule(self) -> str:
@@ -74,6 +94,7 @@ class Selection:
     operations: Sequence[str] = ()
     patterns: Sequence[str] = ()
     ids: Sequence[str] = ()
+    inputs: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         for name in ("seed", "fresh"):
@@ -87,7 +108,9 @@ class Selection:
         known_operations(self.operations)
 
     def cases(self) -> list[OracleCase]:
-        if self.ids:
+        if self.inputs is not None:
+            found = self._own(self.inputs)
+        elif self.ids:
             found = [self._named(each) for each in dict.fromkeys(self.ids)]
         else:
             found = self.all_cases(known_operations(self.operations or catalogue()))
@@ -128,14 +151,25 @@ class Selection:
     def _case(self, operation: str, kind: str, name: str) -> OracleCase:
         return OracleCase(operation, kind, name, int(self.seed), self.profile)
 
+    def _own(self, source: str | os.PathLike[str]) -> list[OracleCase]:
+        found = [
+            replace(self._case(problem.operation.name, "own", str(number)), given=problem)
+            for number, problem in enumerate(read_problems(source, profile_named(self.profile)), 1)
+        ]
+        if unknown := set(self.ids) - {case.id for case in found}:
+            raise RefimplError(f"there is no case {min(unknown)!r} in {source}")
+        return [case for case in found if not self.ids or case.id in self.ids]
+
     def _named(self, case_id: str) -> OracleCase:
-        (operation,) = known_operations([case_id.partition("/")[0]])
-        for case in self.all_cases([operation]):
-            if case.id == case_id:
-                return case
-        fresh = re.fullmatch(r"[^/]+/fresh/((.+)-[1-9]\d*)", case_id)
+        plain_id, mark, changes = case_id.partition(MARK)
+        (operation,) = known_operations([plain_id.partition("/")[0]])
+        cases = self.all_cases([operation])
+        fresh = re.fullmatch(r"[^/]+/fresh/((.+)-[1-9]\d*)", plain_id)
         if fresh and fresh[2] in catalogue()[operation].difficulties:
-            return self._case(operation, "fresh", fresh[1])
+            cases.append(self._case(operation, "fresh", fresh[1]))
+        for case in cases:
+            if case.id == plain_id and not (mark and case.kind == "fixed"):
+                return replace(case, changes=mark + changes, stand_in=bool(mark))
         raise RefimplError(f"there is no case {case_id!r}")
 
 
@@ -170,20 +204,28 @@ def _problem(case: OracleCase) -> Problem:
     if case.kind == "fixed":
         fixture = FixtureStore().recorded(f"{case.operation}/{case.name}")
         return Problem(operation, fixture["inputs"], profile)
-    rng = case.generator()
     if case.kind == "fresh":
-        return Problem(operation, operation.generate(rng, case.name.rpartition("-")[0]), profile)
+        inputs = operation.generate(case.generator(), case.name.rpartition("-")[0])
+        return Problem(operation, _changed(case, inputs), profile)
     if case.kind == "rule":
         rule = rules_of(case.operation)[case.name]
-        return Problem(operation, rule.generate(rng), profile, must_refuse=rule.refused)
-    valid = Problem(operation, operation.generate(rng, "plain"), profile).inputs
+        inputs = _changed(case, rule.generate(case.generator()))
+        return Problem(operation, inputs, profile, must_refuse=rule.refused)
+    valid = case.unspoilt
     spoilt = {**valid, **_refusals(operation)[case.name].spoil(valid)}
     return Problem(operation, spoilt, profile, must_refuse=True)
+
+
+def _changed(case: OracleCase, inputs: Values) -> Values:
+    return applied(case.changes, catalogue()[case.operation].complete(inputs))
 
 
 # Each holds megabytes.
 @lru_cache(maxsize=16)
 def _large_problem(case: OracleCase) -> Problem:
     sizes = all_sizes()[case.operation]
-    inputs = sizes.draw(case.generator(), **case.settings)
+    try:
+        inputs = sizes.draw(case.generator(), **case.settings)
+    except (TypeError, ValueError) as error:
+        raise RefimplError(f"cannot draw {case.id}: {error}") from error
     return Problem(sizes.operation, inputs, profile_named(case.profile), large=True, stored=True)

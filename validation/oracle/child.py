@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from types import FrameType
 
 from refimpl.core.errors import RefimplError
-from refimpl_validation.oracle.protocol import CandidateError, quoted
+from refimpl_validation.oracle.protocol import CandidateError, LateError, quoted
 
 _LOG_KEPT = 2**14
 _GRACE_SECONDS = 0.5
@@ -77,7 +77,7 @@ class Child:
             self.kill()
             # Python's report of a fatal signal ends in a list that would crowd out its traceback.
             log = quoted(self._log.decode(errors="replace").partition("\nExtension modules: ")[0])
-            raise CandidateError(
+            raise type(error)(
                 f"{error}\nIts standard error ends:\n{log}" if log else str(error)
             ) from None
         except BaseException:
@@ -130,7 +130,7 @@ class Child:
                 if chunk and b"\n" in chunk:
                     return _only_line(bytes(received), bool(unsent))
         cause = "it did not read the request" if unsent else "is each line ended and flushed?"
-        raise CandidateError(f"gave no answer within {seconds:g} s ({cause})")
+        raise LateError(f"gave no answer within {seconds:g} s ({cause})")
 
     def _refuse_flood(self, size: int, stream: str) -> None:
         if size > self._most:

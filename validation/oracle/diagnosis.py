@@ -1,17 +1,72 @@
-"""Explain a failure: the earliest stage that diverges, and a smaller input that still fails."""
+"""Explain a failure: leaked state, the earliest stage that diverges, and a smaller input."""
 
-import time
+from typing import Any
 
-import numpy as np
-
+from refimpl_validation import wire
 from refimpl_validation.case import Verdict
 from refimpl_validation.oracle.candidate import Candidate
+from refimpl_validation.oracle.cases import OracleCase
 from refimpl_validation.oracle.judgement import judge_answer
-from refimpl_validation.oracle.problem import Problem
-from refimpl_validation.oracle.protocol import Answer
+from refimpl_validation.oracle.problem import SMALL, Problem, count_numbers
+from refimpl_validation.oracle.protocol import Answer, request
+from refimpl_validation.oracle.shrinking import row_inputs, shrink
 
-SHRINK_ATTEMPTS = 60
-SHRINK_SECONDS = 3.0
+_LONGEST_SHOWN = 1500
+
+
+def passes_afresh(candidate: Candidate, problem: Problem, failed: Answer) -> bool:
+    """Whether a problem that failed after other requests passes as a new process's first."""
+    if failed.late or failed.first:
+        return False
+    answer = candidate.afresh([problem])
+    return answer is not None and judge_answer(problem, answer).status == "pass"
+
+
+def fails_after(candidate: Candidate, earlier: Problem, problem: Problem) -> bool:
+    answer = candidate.afresh([earlier, problem])
+    return answer is not None and judge_answer(problem, answer).status == "fail"
+
+
+def explained(
+    candidate: Candidate,
+    problem: Problem,
+    answer: Answer,
+    verdict: Verdict,
+    *,
+    case: OracleCase | None = None,
+    shrunk: bool = True,
+) -> tuple[list[str], dict[str, Any]]:
+    """A failure's stage and its shrunken input, as lines and as data."""
+    faulted = answer.kind == "fault"
+    if problem.must_refuse or (faulted and (answer.late or not problem.large)):
+        kept = count_numbers(problem.inputs) <= SMALL
+        return [], {"request": request(problem.operation, problem.inputs)} if kept else {}
+    lines: list[str] = []
+    details: dict[str, Any] = {}
+    if not faulted:
+        details["stage"], sentence = earliest_stage(candidate, problem)
+        lines.append(f"Earliest stage that diverges: {sentence}")
+    if not shrunk:
+        return [*lines, "Replay this case alone for a shrunken input."], details
+    small, found = shrink(candidate, problem, answer, verdict, case)
+    details["request"] = request(small.operation, small.inputs)
+    details["rows"], details["shrunk_sizes"] = row_inputs(small)[1], small.sizes
+    if small is problem:
+        lines.append("No smaller input was found to fail. The request:")
+    else:
+        lines.append(f"Shrunk {_cuts(problem, small)}, where {found.message.splitlines()[0]}")
+    text = wire.dumps(details["request"])
+    if len(text) > _LONGEST_SHOWN:
+        text = f"{text[:_LONGEST_SHOWN]}... (the JSON report has it whole)"
+    return [*lines, f"  {text}"], details
+
+
+def _cuts(problem: Problem, small: Problem) -> str:
+    """Such as "from 1,100 to 40 rows, lags from 33 to 17"."""
+    before, after = ({"rows": row_inputs(each)[1], **each.sizes} for each in (problem, small))
+    cuts = [f"from {before.pop('rows'):,} to {after['rows']:,} rows"]
+    cuts += [f"{n} from {size:,} to {after[n]:,}" for n, size in before.items() if size != after[n]]
+    return ", ".join(cuts)
 
 
 def earliest_stage(candidate: Candidate, problem: Problem) -> tuple[str | None, str]:
@@ -21,11 +76,11 @@ def earliest_stage(candidate: Candidate, problem: Problem) -> tuple[str | None, 
     for stage in problem.operation.stages:
         name, status = stage.operation.name, "skipped"
         try:
-            part = Problem(stage.operation, stage.inputs(problem.inputs), problem.profile)
+            part = problem.sibling(stage.operation, stage.inputs(problem.inputs))
         except ValueError:
             continue  # The stage has no part in a computation with these options.
         if name in candidate.operations and not part.defect:
-            verdict = judge_answer(part, candidate.attempt(part))
+            verdict = judge_answer(part, candidate.attempt(part, aside=True))
             status = verdict.status
             if status == "fail":
                 return name, f"{name}, in {verdict.message.splitlines()[0]}"
@@ -35,54 +90,3 @@ def earliest_stage(candidate: Candidate, problem: Problem) -> tuple[str | None, 
     notes = [f"{', '.join(agree)} agreed"] * bool(agree)
     notes += [f"not implemented or not judged: {', '.join(unchecked)}"] * bool(unchecked)
     return None, f"none before {problem.operation.name} itself ({'; '.join(notes)})"
-
-
-def row_inputs(problem: Problem) -> tuple[list[str], int]:
-    """The inputs that have a row for each of the sample's, and how many that is."""
-    lengths = {
-        name: len(problem.inputs[name])
-        for name, declared in problem.operation.inputs.items()
-        if declared.rows and problem.inputs[name] is not None
-    }
-    count = next(iter(lengths.values()), 0)
-    return [name for name, length in lengths.items() if length == count], count
-
-
-def shrink(
-    candidate: Candidate, problem: Problem, answer: Answer, verdict: Verdict
-) -> tuple[Problem, Verdict]:
-    """Cut ever smaller blocks of rows, for as long as the candidate fails in the same way."""
-    names, count = row_inputs(problem)
-    deadline, attempts = time.monotonic() + SHRINK_SECONDS, 0
-    original, block = verdict, count // 2
-    while block:
-        end = count
-        while end >= block and count > block:
-            attempts += 1
-            if attempts > SHRINK_ATTEMPTS or time.monotonic() > deadline:
-                return problem, verdict
-            cut = {
-                n: np.delete(np.asarray(problem.inputs[n]), slice(end - block, end), axis=0)
-                for n in names
-            }
-            smaller = Problem(problem.operation, {**problem.inputs, **cut}, problem.profile)
-            end -= block
-            if smaller.defect:
-                continue
-            reply = candidate.attempt(smaller)
-            if reply.kind == "fault":
-                return problem, verdict
-            found = judge_answer(smaller, reply)
-            if reply.kind == answer.kind and _fails_alike(original, found):
-                problem, verdict, count = smaller, found, count - block
-        block //= 2
-    return problem, verdict
-
-
-def _fails_alike(original: Verdict, found: Verdict) -> bool:
-    """In a quantity that failed before: a tiny sample can go wrong for reasons of its own."""
-    before, after = (
-        {each.quantity for each in verdict.comparisons if not each.agrees}
-        for verdict in (original, found)
-    )
-    return found.status == "fail" and (not before or bool(before & after))

@@ -1,17 +1,30 @@
-"""A candidate's own list of the cases that it is known to fail. The list is strict."""
+"""A candidate's own list of the cases that it is known to fail. The list is strict.
+
+A line that says nothing of rule cases, large cases or stand-ins is still true when they are added.
+So it lets them pass, and where it shows that an option is not ported, it excuses them.
+"""
 
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import combinations
 from pathlib import Path
+
+import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl_validation import wire
 from refimpl_validation.case import Outcome, Verdict
-from refimpl_validation.oracle.cases import OracleCase
+from refimpl_validation.oracle.cases import OracleCase, Selection
+from refimpl_validation.oracle.changes import MARK
+from refimpl_validation.oracle.coverage import options_of
+from refimpl_validation.oracle.problem import Problem
+from refimpl_validation.oracle.protocol import Answer
 
 Source = str | os.PathLike[str] | Iterable[str]
+
+_BASIC_KINDS = ("fixed", "fresh", "refusal")
 
 
 @dataclass(frozen=True)
@@ -23,8 +36,18 @@ class Entry:
     reason: str
 
     def matches(self, case: OracleCase) -> bool:
-        if not fnmatchcase(case.id, self.pattern):
-            return False
+        return self.names(case) and self.holds_for(case)
+
+    def names(self, case: OracleCase) -> bool:
+        return case.id == self.pattern or fnmatchcase(case.id, self.pattern)
+
+    def binds(self, case: OracleCase) -> bool:
+        """Whether a case that it matches must fail."""
+        if case.stand_in:
+            return MARK in self.pattern
+        return case.kind in _BASIC_KINDS or f"/{case.kind}/" in self.pattern
+
+    def holds_for(self, case: OracleCase) -> bool:
         for condition in self.conditions:
             name, _, wanted = condition.partition("=")
             inputs = case.problem.inputs
@@ -56,22 +79,79 @@ def read_entries(source: Source) -> list[Entry]:
     return entries
 
 
-def excused(verdict: Verdict, entry: Entry) -> Verdict:
-    """A listed case must fail. It then counts as neither a pass nor a failure."""
-    if verdict.status == "pass":
+def excused(
+    entries: Sequence[Entry],
+    selection: Selection,
+    case: OracleCase,
+    answer: Answer,
+    verdict: Verdict,
+) -> Verdict | None:
+    """What the list makes of a verdict, if anything. An expected failure is not a pass."""
+    matching = [entry for entry in entries if entry.matches(case)]
+    if verdict.status == "pass" and (entry := next((e for e in matching if e.binds(case)), None)):
         message = f"it passes, but `{entry}` lists it as an expected failure"
         return replace(verdict, status="fail", message=message)
-    if verdict.status == "fail":
-        message = f"expected failure: {entry.reason or entry}\n{verdict.message}"
-        return replace(verdict, status="known-difference", message=message)
-    return verdict
+    if verdict.status != "fail" or not entries:
+        return None
+    reason = matching[0].reason or str(matching[0]) if matching else ""
+    if not reason and (case.stand_in or case.kind in ("rule", "large")):
+        basic = [c for c in selection.all_cases([case.operation]) if c.kind in _BASIC_KINDS]
+        reason = _implied(entries, basic, case, answer)
+    message = f"expected failure: {reason}\n{verdict.message}"
+    return replace(verdict, status="known-difference", message=message) if reason else None
 
 
 def unmatched(entries: Sequence[Entry], cases: Sequence[OracleCase]) -> list[Outcome]:
-    """A failure for each entry that names none of the cases."""
+    """A failure for each entry that names none of the cases. Stand-ins are not known ahead."""
     verdict = Verdict("fail", "this entry matches no case of the candidate's operations")
     return [
         Outcome(f"expected-failures/{entry}", "expected failures", "list", verdict)
         for entry in entries
-        if not any(map(entry.matches, cases))
+        if MARK not in entry.pattern and not any(map(entry.matches, cases))
     ]
+
+
+def _implied(
+    entries: Sequence[Entry], basic: Sequence[OracleCase], case: OracleCase, answer: Answer
+) -> str:
+    """Why the list foresees the failure of a case that it does not name; as a rule, empty."""
+    refusal = case.problem.must_refuse
+    peers = [each for each in basic if (each.kind == "refusal") == refusal]
+    drawn = [each for each in peers if each.kind != "fixed"]
+    for entry in entries:
+        if drawn and all(map(entry.names, drawn)) and entry.holds_for(case):
+            return entry.reason or str(entry)
+    if refusal:
+        # Its options are those of valid input, which a port that lacks them breaks down on.
+        if peers and all(any(entry.matches(each) for entry in entries) for each in peers):
+            return "the list has every refusal of this operation"
+        peers = [each for each in basic if each.kind != "refusal"]
+    listed = {each for each in peers if any(entry.matches(each) for entry in entries)}
+    if not listed:
+        return ""
+    traits = {each: _traits(each.problem) for each in peers}
+    # Wrong numbers are excused less readily than no numbers: a listed difficulty is not an option.
+    answered = answer.kind == "outputs"
+    for count in (1,) if answered else (1, 2):
+        for shared in combinations(sorted(_traits(case.problem)), count):
+            having = {each for each in peers if traits[each].issuperset(shared)}
+            kinds = {c.name.rpartition("-")[0] if c.kind == "fresh" else c.name for c in having}
+            if having <= listed and len(kinds) > answered:
+                return f"the list has every fixed and fresh case with {' and '.join(shared)}"
+    return ""
+
+
+def _traits(problem: Problem) -> set[str]:
+    """The options of an input, coarsely enough that a small and a large one can share them."""
+    traits = set()
+    for name, option in options_of(problem.operation, problem.inputs).items():
+        traits.add(f"{name} {option}")
+        if isinstance(option, int):
+            traits |= {f"{name} above {bound}" for bound in (0, 1) if option > bound}
+    for name, declared in problem.operation.inputs.items():
+        value = problem.inputs[name]
+        if declared.ndim == 1 and not declared.rows and value is not None:
+            traits |= {f"several {name}"} if len(value) > 1 else set()
+            if declared.kind == "int" and len(value) <= 3:
+                traits |= {f"{name}[{place}] above 0" for place in np.flatnonzero(value)}
+    return traits

@@ -8,7 +8,7 @@ from refimpl_validation.case import Verdict
 from refimpl_validation.compare import Comparison, claim, compare
 from refimpl_validation.operation import Values
 from refimpl_validation.oracle.problem import Margin, Problem, representable
-from refimpl_validation.oracle.protocol import Answer, quoted
+from refimpl_validation.oracle.protocol import Answer, printable, quoted
 from refimpl_validation.tolerances.oracle import FLOAT64
 
 ILL_CONDITIONED = "too ill-conditioned to judge"
@@ -19,6 +19,8 @@ def judge_answer(problem: Problem, answer: Answer) -> Verdict:
     """The reference must have behaved on this problem: see ``Problem.defect``."""
     if answer.kind == "fault":
         return Verdict("fail", f"the candidate {answer.text}")
+    if answer.kind == "unsupported":
+        return Verdict("skipped", f"unsupported: {declined_for(answer)}")
     if answer.kind == "error":
         due = ", where it should have refused the input" * problem.must_refuse
         return Verdict("fail", f"the candidate broke down{due}:\n{quoted(answer.text)}")
@@ -34,6 +36,11 @@ def judge_answer(problem: Problem, answer: Answer) -> Verdict:
     if verdict.status == "fail" and _well_formed(problem, answer.outputs) and problem.needs_double:
         return Verdict("skipped", NEEDS_DOUBLE)
     return verdict
+
+
+def declined_for(answer: Answer) -> str:
+    """The candidate's reason, on one short line."""
+    return " ".join(printable(answer.text[:200]).split()) or "no reason given"
 
 
 def _may_look_singular(problem: Problem) -> bool:
@@ -76,6 +83,8 @@ def _compare(
 ) -> Comparison | None:
     """None where the output is of the right form, and no more can be said."""
     if name not in actual:
+        if expected.size and problem.margin(name, expected).noise.all():
+            return None  # JSON writers turn NaN into null.
         return claim(name, False, "the candidate gave no such output")
     value, declared = actual[name], problem.operation.outputs[name].tolerance
     if value.shape != expected.shape or not value.size:
@@ -85,7 +94,8 @@ def _compare(
         if usual.agrees:
             return usual
     margin = problem.margin(name, expected)
-    if not margin.judgeable and (np.isfinite(value) == np.isfinite(expected)).all():
+    alike = (np.isfinite(value) == np.isfinite(expected)) | margin.noise
+    if not margin.judgeable and alike.all():
         return None
     return _within(problem, name, value, expected, margin)
 

@@ -1,5 +1,6 @@
 """One input to one operation: what the reference answers, and how far a candidate may stray."""
 
+import copy
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,23 +27,30 @@ from refimpl_validation.tolerances.oracle import (
     BETTER,
     FLOAT64,
     HEADROOM,
+    NEGLIGIBLE,
+    NOISE,
     PROFILES,
     SAFETY,
     WIDEST,
     Profile,
 )
 
+# No case of the quick check holds so many numbers.
+SMALL = 20_000
+
 
 @dataclass(frozen=True, eq=False)
 class Margin:
     """How far below and above its expected value each element may lie.
 
-    Where conditioning would widen it past the cap, the output cannot be judged.
+    Where conditioning would widen it past the cap, the output cannot be judged. ``noise`` marks
+    the elements of which the reference itself has hardly a digit.
     """
 
     below: Array
     above: Array
     judgeable: bool
+    noise: Array
 
 
 class Problem:
@@ -68,6 +76,16 @@ class Problem:
             name: representable(value, profile)
             for name, value in operation.complete(inputs).items()
         }
+
+    def sibling(self, operation: Operation, inputs: Values) -> "Problem":
+        """Another problem on the same data, which is treated as this one is."""
+        return Problem(operation, inputs, self.profile, large=self.large, stored=self._stored)
+
+    def unprobed(self) -> "Problem":
+        """The same, taken to be well-conditioned. A failure on it is only a suspicion."""
+        other = copy.copy(self)
+        other.sensitivity, other.needs_double = {}, False
+        return other
 
     @cached_property
     def reference(self) -> Answer:
@@ -152,11 +170,12 @@ class Problem:
             # A chosen value may be a sum of inputs, which single precision rounds. A count is not.
             step = 0.0 if profile is FLOAT64 else 2 * profile.epsilon
             rounding = np.where(expected == np.round(expected), 0.0, drift(self.inputs, step))
-            return Margin(rounding, rounding, True)
+            return Margin(rounding, rounding, True, np.zeros(expected.shape, bool))
         change = (self.sensitivity if probe else {}).get(name, np.zeros(()))
         if change.shape != expected.shape:
             change = change.max(initial=0.0)
         usual = usual_margin(expected, tolerance, profile)
+        usual = np.maximum(usual, profile.scaled(NEGLIGIBLE.get(name, 0.0)))
         cap = np.maximum(usual, profile.scaled(WIDEST) * np.where(scale > 0, scale, 1.0))
         worse = np.clip(SAFETY * change, usual, cap)
         # A one-sided tolerance excuses a weaker optimiser than ours. Here ours is the truth.
@@ -165,6 +184,7 @@ class Problem:
             better if tolerance.side == "at most" else worse,
             better if tolerance.side == "at least" else worse,
             bool(np.all((SAFETY * change <= cap) | (HEADROOM * change <= usual))),
+            (change > NOISE * scale) & (scale > 0) & np.isfinite(expected),
         )
 
 

@@ -14,20 +14,19 @@ from refimpl_validation.operation import Operation, Values
 from refimpl_validation.oracle import protocol
 from refimpl_validation.oracle.candidate import Candidate, known_operations
 from refimpl_validation.oracle.child import Child, Limits
-from refimpl_validation.oracle.problem import Problem
-from refimpl_validation.oracle.protocol import Answer, CandidateError
+from refimpl_validation.oracle.problem import SMALL, Problem
+from refimpl_validation.oracle.protocol import Answer, CandidateError, LateError
 
 # So many faults in a row, which together cost as many time limits, end an operation or the run.
 _OPERATION_PATIENCE = 2
 _RUN_PATIENCE = 5
 
-# No case of the quick check holds so many numbers, so those have the limits as they are given.
-_SMALL = 20_000
-# A larger one gets a time limit for each so many numbers, or for each so many of the reference's
+# A large case gets a time limit for each so many numbers, or for each so many of the reference's
 # seconds, within these bounds. By default that is 4 ms a number, or 300 times the reference's time.
+# The lower bound is for searches, where refitting each candidate takes a thousand times as long.
 _NUMBERS_PER_LIMIT = 2_500
 _REFERENCE_SECONDS_PER_LIMIT = 1 / 30
-_FEWEST_LIMITS, _MOST_LIMITS = 3, 180
+_FEWEST_LIMITS, _MOST_LIMITS = 30, 180
 _BYTES_PER_NUMBER = 64
 
 
@@ -51,6 +50,7 @@ class Program(Candidate):
             raise RefimplError("the command is empty")
         self._words, self._limits = words, limits or Limits()
         self._child: Child | None = None
+        self._unasked = True
         self._faults: dict[str | None, list[float]] = defaultdict(list)
         self._call("--command", shlex.join(words))
 
@@ -76,38 +76,46 @@ class Program(Candidate):
             child.close()
 
     def ask(self, operation: Operation, inputs: Values) -> Answer:
-        return self._ask(operation, inputs, self._limits)
+        return self._counted(operation, inputs, self._limits)
 
-    def attempt(self, problem: Problem) -> Answer:
-        return self._ask(problem.operation, problem.inputs, limits_for(problem, self._limits))
+    def attempt(self, problem: Problem, *, aside: bool = False) -> Answer:
+        ask = self._exchange if aside else self._counted
+        return ask(problem.operation, problem.inputs, limits_for(problem, self._limits))
 
-    def _ask(self, operation: Operation, inputs: Values, limits: Limits) -> Answer:
+    def afresh(self, problems: Sequence[Problem]) -> Answer | None:
+        self._stop()
+        return [self.attempt(problem, aside=True) for problem in problems][-1]
+
+    def _counted(self, operation: Operation, inputs: Values, limits: Limits) -> Answer:
         for scope, patience in ((None, _RUN_PATIENCE), (operation.name, _OPERATION_PATIENCE)):
             lost = self._faults[scope]
             if len(lost) >= patience and sum(lost) >= patience * self._limits.seconds:
                 where = f" in {scope}" if scope else ""
-                return Answer(
-                    "fault", text=f"was not asked, after {len(lost)} faults in a row{where}"
-                )
+                text = f"was not asked, after {len(lost)} faults in a row{where}"
+                return Answer("fault", text=text, late=True)
+        answer = self._exchange(operation, inputs, limits)
+        for scope in (None, operation.name):
+            lost = self._faults[scope]
+            self._faults[scope] = [*lost, answer.seconds] if answer.kind == "fault" else []
+        return answer
+
+    def _exchange(self, operation: Operation, inputs: Values, limits: Limits) -> Answer:
         line = _line(protocol.request(operation, inputs))
-        began = time.perf_counter()
+        began, first = time.perf_counter(), self._child is None or self._unasked
         try:
             child = self._child or self._start()
-            sent = time.perf_counter()
+            sent, self._unasked = time.perf_counter(), False
             reply = child.exchange(line, limits.seconds, limits.output_bytes)
             round_trip = time.perf_counter() - sent
             answer = protocol.read_answer(operation, protocol.parse(reply), round_trip)
         except CandidateError as error:
             self._stop()
-            for scope in (None, operation.name):
-                self._faults[scope].append(time.perf_counter() - began)
-            return Answer("fault", text=str(error))
+            lost, late = time.perf_counter() - began, isinstance(error, LateError)
+            answer = Answer("fault", text=str(error), seconds=lost, late=late)
         except BaseException:
             self._stop()
             raise
-        for scope in (None, operation.name):
-            self._faults[scope].clear()
-        return answer
+        return replace(answer, first=first)
 
     def _call(self, flag: str, name: str) -> None:
         self.name, self.arguments = name, [flag, name]
@@ -117,7 +125,7 @@ class Program(Candidate):
 
     def _start(self) -> Child:
         self._stop()
-        self._child = Child(self._words)
+        self._child, self._unasked = Child(self._words), True
         limits = self._limits
         try:
             reply = self._child.exchange(
@@ -138,7 +146,7 @@ class Program(Candidate):
 
 def limits_for(problem: Problem, limits: Limits) -> Limits:
     """The limits grown with the problem, so that an honest slow port passes."""
-    if not problem.large and problem.numbers <= _SMALL:
+    if not problem.large and problem.numbers <= SMALL:
         return limits
     times = max(
         problem.numbers / _NUMBERS_PER_LIMIT,

@@ -5,8 +5,8 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -25,23 +25,38 @@ class Refused(RefimplError):
     """Raise this from a Python port to refuse its input. Other exceptions are crashes."""
 
 
+class Unsupported(Exception):
+    """Raise this from a Python port for valid input that it does not cover. It is never a pass."""
+
+
 class CandidateError(Exception):
     """A candidate died, ran past a limit or broke the protocol. The text is safe to print."""
 
 
+class LateError(CandidateError):
+    """A candidate ran past its time limit."""
+
+
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """What came back. An "error" is one that the candidate survived, and a "fault" is not."""
+    """What came back. An "error" is one that the candidate survived, and a "fault" is not.
 
-    kind: Literal["outputs", "refused", "error", "fault"]
+    ``late`` marks a fault of time, and ``first`` the first answer of a process. With
+    ``round_trip``, the seconds include the reading and writing of JSON.
+    """
+
+    kind: Literal["outputs", "refused", "unsupported", "error", "fault"]
     outputs: Values = field(default_factory=dict)
     text: str = ""
     seconds: float = 0.0
+    late: bool = False
+    first: bool = False
+    round_trip: bool = False
 
     def message(self) -> dict[str, Any]:
         if self.kind == "outputs":
             return {"outputs": self.outputs, "seconds": self.seconds}
-        return {"refused" if self.kind == "refused" else "error": self.text}
+        return {"error" if self.kind == "fault" else self.kind: self.text}
 
 
 def request(operation: Operation, inputs: Values) -> dict[str, Any]:
@@ -88,18 +103,22 @@ def read_hello(message: Mapping[str, Any]) -> tuple[str, list[str]]:
 
 def read_answer(operation: Operation, message: Mapping[str, Any], round_trip: float) -> Answer:
     keys = [key for key in ("outputs", "refused", "error") if key in message]
+    # Beside an answer, a flag or a null of this name is the adapter's own business.
+    if isinstance(message.get("unsupported"), str) or (not keys and "unsupported" in message):
+        keys.append("unsupported")
     if len(keys) != 1:
-        raise CandidateError('sent an answer without exactly one of "outputs", "refused", "error"')
+        raise CandidateError(
+            'sent an answer without exactly one of "outputs", "refused", "unsupported", "error"'
+        )
     if keys == ["outputs"]:
         own = message.get("seconds")
         timed = isinstance(own, float) and math.isfinite(own) and 0 < own <= round_trip
-        return read_outputs(
-            operation, message["outputs"], message["seconds"] if timed else round_trip
-        )
+        seconds = message["seconds"] if timed else round_trip
+        return replace(read_outputs(operation, message["outputs"], seconds), round_trip=not timed)
     text = message[keys[0]]
     if not isinstance(text, str):
         raise CandidateError(f'sent "{keys[0]}" with something other than text')
-    return Answer("refused" if keys == ["refused"] else "error", text=text)
+    return Answer(cast(Any, keys[0]), text=text)
 
 
 def read_outputs(operation: Operation, given: Any, seconds: float) -> Answer:

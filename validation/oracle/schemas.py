@@ -49,9 +49,10 @@ def answer_schema(operation: Operation) -> Schema:
             "outputs": {"type": "object", "properties": outputs},
             "seconds": {"type": "number"},
             "refused": {"type": "string"},
+            "unsupported": {"type": "string"},
             "error": {"type": "string"},
         },
-        "oneOf": [{"required": [key]} for key in ("outputs", "refused", "error")],
+        "oneOf": [{"required": [key]} for key in ("outputs", "refused", "unsupported", "error")],
     }
 
 

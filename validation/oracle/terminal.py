@@ -2,29 +2,36 @@
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from refimpl_validation.case import Outcome
-from refimpl_validation.oracle.coverage import largest_sizes, sizes_text
-from refimpl_validation.report.overview import by_method, split_unimplemented, total
+from refimpl_validation.oracle.coverage import is_declined, sizes_text
+from refimpl_validation.report.overview import by_method, split_unimplemented, tally
 
 _WIDTH = 100
 _FAILURES_SHOWN = 2
 
 
-def render(outcomes: Sequence[Outcome], heading: str, *, verbose: bool = False) -> str:
+def render(outcomes: Sequence[Outcome], about: Mapping[str, Any], *, verbose: bool = False) -> str:
     cases, lacking = split_unimplemented(outcomes)
     blocks = list(map(_in_full, cases) if verbose else _trouble(cases))
     if lacking:
         blocks.append(f"Not implemented, and so not checked:\n{wrap(', '.join(lacking))}")
-    if largest := largest_sizes(cases):
+    for name, sentences in about["coverage"].items():
+        lines = (wrap(sentence, 4) for sentence in sentences)
+        blocks.append("\n".join([f"{name} was checked only in part:", *lines]))
+    if largest := about["largest"]:
         lines = (wrap(f"{name}: {sizes_text(sizes)}", 4) for name, sizes in largest.items())
         blocks.append("\n".join(["Largest sizes that passed, each on its own:", *lines]))
     rows = [("Operation", "Cases", "Digits", "Result")]
     for line in by_method(cases):
-        rows.append((line.method, str(len(line.outcomes)), line.digits, line.tally))
+        rows.append((line.method, str(len(line.outcomes)), line.digits, _tally(line.outcomes)))
     blocks += [columns(rows, "<>><")] * bool(cases)
-    return "\n\n".join([*blocks, f"{heading}\n{total(outcomes)}"])
+    heading = f"{about['candidate']}, seed {about['seed']}, {about['profile']}"
+    counted = f"{len(cases)} cases: {_tally(cases)}" if cases else "0 cases"
+    counted += f"; {len(lacking)} operations not implemented" * bool(lacking)
+    return "\n\n".join([*blocks, "\n".join(filter(None, [heading, about["caveat"], counted]))])
 
 
 def columns(rows: Sequence[Sequence[str]], sides: str) -> str:
@@ -37,6 +44,16 @@ def wrap(text: str, hanging: int = 2) -> str:
     return textwrap.fill(
         text, _WIDTH, initial_indent="  ", subsequent_indent=" " * hanging, break_on_hyphens=False
     )
+
+
+def _is_unsupported(outcome: Outcome) -> bool:
+    return is_declined(outcome) and outcome.verdict.status == "skipped"
+
+
+def _tally(cases: Sequence[Outcome]) -> str:
+    others = [outcome for outcome in cases if not _is_unsupported(outcome)]
+    declined = [f"{len(cases) - len(others)} unsupported"] * (len(others) < len(cases))
+    return ", ".join(filter(None, [tally(others), *declined]))
 
 
 def _in_full(outcome: Outcome) -> str:
@@ -54,7 +71,9 @@ def _trouble(cases: Sequence[Outcome]) -> Iterator[str]:
             yield f"FAIL {outcome.id}\n{textwrap.indent(outcome.verdict.message, '  ')}"
         if rest := [outcome.id.partition("/")[2] for outcome in failures[_FAILURES_SHOWN:]]:
             yield f"FAIL {len(rest)} more of {line.method} (see --verbose):\n{_some(rest)}"
-    skipped = Counter(o.verdict.message for o in cases if o.verdict.status == "skipped")
+    skipped = Counter(
+        o.verdict.message for o in cases if o.verdict.status == "skipped" and not is_declined(o)
+    )
     for reason, count in skipped.items():
         yield f"SKIPPED {count} cases: {reason}"
 

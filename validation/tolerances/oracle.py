@@ -21,6 +21,13 @@ BETTER = 1e-7
 HEADROOM = 10.0
 # A move of so many rounding steps takes a point well clear of an edge, and leaves slopes alone.
 ASIDE = 2.0**20
+# An element that rounding moves by this share of itself is noise, such as the log determinant of a
+# singular matrix. Another order of sums may as well make it NaN or infinite.
+NOISE = 1e-3
+# By output, errors that never count. As a correlation nears 1 its p-value vanishes, and its digits
+# hang on the correlation's last bit, which a few trials may happen not to move. The bound is what
+# a closed form is allowed beside a p-value of 1.
+NEGLIGIBLE = {"correlation_pvalues": 1e-12}
 
 _DOUBLE = 2.0**-52
 
