@@ -32,7 +32,8 @@ class Location:
     latitude, longitude : float
         In degrees, positive to the north and to the east.
     altitude : float, optional
-        In metres. By default it is read from pvlib's coarse map.
+        In metres. By default it is read from pvlib's coarse map, with a warning if that gives one
+        below zero.
     """
 
     latitude: float
@@ -73,6 +74,11 @@ def clear_sky(
     altitude = location.altitude
     if altitude is None:
         altitude = pvlib().location.lookup_altitude(**place)
+        if altitude < 0:
+            warn(
+                f"pvlib's coarse map puts this place at {altitude:g} m, below the sea, as it may "
+                "on a coast or an island: give the Location its altitude"
+            )
     site = pvlib().location.Location(**place, altitude=altitude)
     # pvlib 0.11.0 takes the day of the year from the index's own zone.
     sky = site.get_clearsky(times.tz_convert("UTC").as_unit("ns"), model="ineichen", **options)

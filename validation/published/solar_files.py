@@ -72,9 +72,9 @@ def redrawn(
     if not all(each.agrees for each in comparisons):
         return judge(comparisons, figures=figures)
     message = "Redrawn from the supplied file. The paper gives no numbers for it: compare by eye."
-    return Verdict("not-checkable", message, comparisons, figures=figures)
+    return Verdict("not-checkable", message, comparisons, figures=figures, finding="not-stated")
 
 
 def never(reason: str) -> Run:
     """For a claim that the readings could not settle either."""
-    return lambda context: Verdict("not-checkable", reason)
+    return lambda context: Verdict("not-checkable", reason, finding="not-stated")
