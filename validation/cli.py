@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import refimpl
+from refimpl.cli.console import working
 from refimpl.cli.help import GroupedCommand
 from refimpl.cli.reading import reading_options
 from refimpl.core.errors import RefimplError
@@ -170,9 +171,11 @@ def _conformance_run(
         _start_r()
     outcomes = runner.run(cases, context)
     try:
-        write_reports(outcomes, json=json, junit=junit, html=html)
+        with working("Writing the reports"):
+            write_reports(outcomes, json=json, junit=junit, html=html)
     finally:
-        say(terminal.render(outcomes, verbose=verbose))
+        detailed = patterns or verbose
+        say(terminal.render(outcomes, verbose=verbose) if detailed else terminal.summary(outcomes))
     status = exit_status(outcomes)
     if status == 2:
         say("Error: nothing was checked", err=True)

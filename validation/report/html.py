@@ -12,40 +12,67 @@ from matplotlib.figure import Figure
 
 import refimpl
 from refimpl.plotting import canvas
-from refimpl_validation.case import Outcome
-from refimpl_validation.report.overview import by_method, number, split_unimplemented, total
+from refimpl_validation.case import FINDINGS, Outcome
+from refimpl_validation.report import answers
+from refimpl_validation.report.overview import (
+    by_method,
+    counts,
+    label,
+    number,
+    split_unimplemented,
+    total,
+)
 
 FORMAT = 1
+_FAILURES_ON_TOP = 10
 
 
 def render(outcomes: Sequence[Outcome], about: Mapping[str, Any] | None = None) -> str:
-    counted = total(outcomes)
-    outcomes, lacking = split_unimplemented(outcomes)
+    """``about`` makes it the page of a check by the oracle."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    environment.filters.update(picture=_picture, table=_table)
-    measured = [o for o in outcomes if o.verdict.digits is not None and o.evidence != "published"]
+    environment.filters.update(picture=_picture, table=_table, label=label, counts=counts)
+    cases, lacking = split_unimplemented(outcomes)
+    unpublished = [outcome for outcome in cases if outcome.evidence != "published"]
+    measured = [outcome for outcome in unpublished if outcome.verdict.digits is not None]
+    # A candidate's cases have no bearing on refimpl's parity or on the papers.
+    own = [] if about else cases
+    parts = {
+        "failures": [outcome for outcome in cases if outcome.verdict.status == "fail"],
+        "parity": answers.parity(own),
+        "headlined": answers.headlined(own),
+        "findings": answers.findings(own),
+        "others": answers.other_evidence(own),
+    }
+    sections = [
+        ("failures", "Failures", parts["failures"]),
+        ("in-part", "Checked only in part", about and about.get("coverage")),
+        ("operations", "Operations", about),
+        ("parity", "Parity with R", parts["parity"]),
+        ("results", "Main results", parts["headlined"]),
+        ("findings", "Findings", parts["findings"] or parts["others"]),
+        ("cases", "Every case", True),
+    ]
     page = environment.get_template("report.html").render(
+        **parts,
         title=f"{about['candidate']} against refimpl" if about else "refimpl conformance report",
+        contents={name: heading for name, heading, content in sections if content},
         about=about,
         lacking=lacking,
         format=FORMAT,
         version=refimpl.__version__,
-        total=counted,
-        methods=by_method(outcomes),
-        failures=[o for o in outcomes if o.verdict.status == "fail"],
-        findings=[o for o in outcomes if _is_finding(o)],
+        total=total(outcomes),
+        labels=counts(cases),
+        papers=answers.by_paper(cases),
+        methods=by_method(unpublished),
+        layers=answers.LAYERS,
+        sources=answers.SOURCES,
+        tolerances=answers.TOLERANCES,
+        meanings=FINDINGS,
+        most_failures=_FAILURES_ON_TOP,
         digits_figure=(lambda: _digits_figure(measured)) if measured else None,
     )
-    return page.encode(errors="replace").decode()
-
-
-def _is_finding(outcome: Outcome) -> bool:
-    verdict = outcome.verdict
-    unusual = verdict.status in ("known-difference", "not-checkable")
-    # The referee's many small tables stand in the list of every case, and its summary here.
-    routine = outcome.evidence == "high-precision" and "statement" not in outcome.details
-    return unusual or (bool(verdict.tables or verdict.figures) and not routine)
+    return page.lstrip().encode(errors="replace").decode()
 
 
 def _picture(draw: Callable[[], Figure]) -> str:

@@ -25,10 +25,12 @@ def _case(outcome: Outcome) -> dict[str, Any]:
         "method": outcome.method,
         "evidence": outcome.evidence,
         "status": verdict.status,
+        "finding": outcome.finding,
         "digits": verdict.digits,
         "message": verdict.message,
         "seconds": round(outcome.seconds, 4),
         **outcome.details,
+        **({"headline": asdict(verdict.headline)} if verdict.headline else {}),
         "quantities": [asdict(comparison) for comparison in verdict.comparisons],
         "tables": {name: table.to_dict("split") for name, table in verdict.tables.items()},
     }

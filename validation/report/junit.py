@@ -40,6 +40,9 @@ def render(outcomes: Sequence[Outcome], about: Mapping[str, Any] | None = None) 
             ElementTree.SubElement(case, "failure", message=message[:200]).text = message
         elif status != "pass":
             ElementTree.SubElement(case, "skipped", message=f"{status}: {message}")
+        if outcome.finding:
+            own = ElementTree.SubElement(case, "properties")
+            ElementTree.SubElement(own, "property", name="finding", value=outcome.finding)
     ElementTree.indent(root)
     text = _NOT_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'

@@ -1,13 +1,12 @@
 """The counts that every form of the report starts from."""
 
-import statistics
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from refimpl_validation.case import STATUSES, Outcome
+from refimpl_validation.case import STATUSES, Outcome, count_findings
 
 # The evidence of the one outcome that stands for an operation which a candidate lacks.
 UNIMPLEMENTED = "not implemented"
@@ -31,18 +30,8 @@ class MethodLine:
         return "-" if worst is None else f"{worst:.1f}"
 
     @property
-    def speed(self) -> str:
-        """The median over the passing cases, which a first call's compilation does not sway."""
-        passed = [o.details for o in self.outcomes if o.verdict.status == "pass"]
-        ratios = [details["speed"] for details in passed if "speed" in details]
-        if not ratios:
-            return "-"
-        median = statistics.median(ratios)
-        return f"{median:.0f}x" if median >= 10 else f"{median:.2g}x"
-
-    @property
     def tally(self) -> str:
-        return tally(self.outcomes)
+        return in_words(counts(self.outcomes))
 
 
 def by_method(outcomes: Sequence[Outcome]) -> list[MethodLine]:
@@ -50,8 +39,7 @@ def by_method(outcomes: Sequence[Outcome]) -> list[MethodLine]:
     for outcome in outcomes:
         groups[outcome.method].append(outcome)
     lines = [MethodLine(method, members) for method, members in groups.items()]
-    # The papers come after the methods.
-    return sorted(lines, key=lambda line: ("published" in line.evidence, line.method.lower()))
+    return sorted(lines, key=lambda line: line.method.lower())
 
 
 def split_unimplemented(outcomes: Sequence[Outcome]) -> tuple[list[Outcome], list[str]]:
@@ -68,9 +56,22 @@ def total(outcomes: Sequence[Outcome]) -> str:
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:
-    """Such as "12 pass, 1 known-difference"."""
-    counts = Counter(outcome.verdict.status for outcome in outcomes)
-    return ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+    """By status, such as "12 pass, 1 known-difference"."""
+    statuses = Counter(outcome.verdict.status for outcome in outcomes)
+    return in_words({status: statuses[status] for status in STATUSES if statuses[status]})
+
+
+def label(outcome: Outcome) -> str:
+    """What a case is counted as: its finding, or its status where it has none."""
+    return outcome.finding or outcome.verdict.status
+
+
+def counts(outcomes: Sequence[Outcome]) -> dict[str, int]:
+    return count_findings(map(label, outcomes))
+
+
+def in_words(counted: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counted.items())
 
 
 def table_text(table: pd.DataFrame) -> str:

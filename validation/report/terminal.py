@@ -1,98 +1,114 @@
-"""The report as plain text."""
+"""The report as plain text: one screen for a whole run, and the detail for chosen cases."""
 
 import textwrap
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 
 from refimpl_validation.case import Outcome
-from refimpl_validation.report.overview import by_method, split_unimplemented, table_text, total
+from refimpl_validation.report import answers
+from refimpl_validation.report.overview import by_method, in_words, table_text, total
 
 _WIDTH = 100
-_FAILURES_SHOWN = 2
+_WHERE = (
+    "-k TEXT shows the tables and reasons of the matching cases, as in -k sunspot; -v shows all.\n"
+    "--html FILE writes a page with everything, the figures and the meaning of each finding."
+)
+
+
+def summary(outcomes: Sequence[Outcome]) -> str:
+    """At most 70 lines, and each failure in full."""
+    return "\n\n".join([*_answers(outcomes), f"{_WHERE}\n{total(outcomes)}"])
 
 
 def render(outcomes: Sequence[Outcome], *, verbose: bool = False) -> str:
-    """The tables and findings first, so that the lines per method and the failures end it."""
-    blocks = [*_findings(outcomes, verbose), _methods(outcomes), *_trouble(outcomes)]
-    return "\n\n".join([*blocks, total(outcomes)])
+    """Each case that has something to say, or with ``verbose`` every case, and then the answers."""
+    told = [o for o in outcomes if verbose or o.finding or "statement" in o.details]
+    blocks = [_in_full(o, verbose) for o in told if o.verdict.status != "fail"]
+    return "\n\n".join(
+        [*blocks, *_methods(outcomes), *_answers(outcomes, verbose), total(outcomes)]
+    )
 
 
-def render_check(outcomes: Sequence[Outcome], heading: str, *, verbose: bool = False) -> str:
-    """The oracle's report on a candidate. One mistake fails many cases, so few are spelt out."""
-    cases, lacking = split_unimplemented(outcomes)
-    blocks = list(_findings(cases, verbose))
-    if not verbose:
-        for line in by_method(cases):
-            failures = [outcome for outcome in line.outcomes if outcome.verdict.status == "fail"]
-            blocks += _trouble(failures[:_FAILURES_SHOWN])
-            if rest := [o.id.partition("/")[2] for o in failures[_FAILURES_SHOWN:]]:
-                names = _wrap(", ".join(rest[:12] + ["..."] * (len(rest) > 12)))
-                blocks.append(f"FAIL {len(rest)} more of {line.method} (see --verbose):\n{names}")
-        blocks += _trouble([outcome for outcome in cases if outcome.verdict.status == "skipped"])
-    if lacking:
-        blocks.append(f"Not implemented, and so not checked:\n{_wrap(', '.join(lacking))}")
-    rows = [("Operation", "Cases", "Digits", "Speed", "Result")]
-    for line in by_method(cases):
-        rows.append((line.method, str(len(line.outcomes)), line.digits, line.speed, line.tally))
-    blocks += [_columns(rows, "<>>><")] * bool(cases)
-    return "\n\n".join([*blocks, f"{heading}\n{total(outcomes)}"])
-
-
-def _findings(outcomes: Sequence[Outcome], verbose: bool) -> Iterator[str]:
-    """The papers' tables in full. Their other claims, and what did not pass, go by id alone."""
-    brief = defaultdict(list)
-    for outcome in outcomes:
-        verdict = outcome.verdict
-        if verbose or _is_headline(outcome):
-            lines = [f"{outcome.id}: {verdict.status}"]
-            if verdict.status == "fail":
-                lines.append(textwrap.indent(verdict.message, "  "))
-            else:
-                lines += map(_wrap, verdict.message.splitlines())
-            lines += [_wrap(str(each)) for each in verdict.comparisons if verbose]
-            for caption, table in verdict.tables.items():
-                lines += [_wrap(caption), textwrap.indent(table_text(table), "    ")]
-            yield "\n".join(lines)
-        elif verdict.status in ("known-difference", "not-checkable") or (
-            verdict.status == "pass" and outcome.evidence == "published"
-        ):
-            brief[verdict.status].append(outcome.id)
-    for status, ids in sorted(brief.items(), reverse=True):
-        heading = "pass, among the papers' other claims" if status == "pass" else status
-        yield f"{heading} (--verbose gives the reasons):\n{_wrap(', '.join(ids))}"
-
-
-def _is_headline(outcome: Outcome) -> bool:
-    if outcome.evidence == "high-precision":
-        return "statement" in outcome.details
-    item = outcome.details.get("item", "")
-    printed = item.startswith(("Table", "Equation")) or outcome.id.endswith("/selection")
-    return printed and outcome.evidence == "published" and bool(outcome.verdict.tables)
-
-
-def _methods(outcomes: Sequence[Outcome]) -> str:
-    rows = [("Method", "Cases", "Evidence", "Digits", "Result")]
-    for line in by_method(outcomes):
-        rows.append((line.method, str(len(line.outcomes)), line.evidence, line.digits, line.tally))
-    return _columns(rows, "<><><")
-
-
-def _columns(rows: Sequence[Sequence[str]], sides: str) -> str:
+def columns(rows: Sequence[Sequence[str]], sides: str) -> str:
+    """``sides`` holds "<" or ">" for each column."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
     return "\n".join(layout.format(*row).rstrip() for row in rows)
 
 
-def _trouble(outcomes: Sequence[Outcome]) -> Iterator[str]:
-    skipped = Counter(o.verdict.message for o in outcomes if o.verdict.status == "skipped")
-    for reason, count in skipped.items():
-        yield f"SKIPPED {count} cases: {reason}"
-    for outcome in outcomes:
-        if outcome.verdict.status == "fail":
-            yield f"FAIL {outcome.id}\n{textwrap.indent(outcome.verdict.message, '  ')}"
-
-
-def _wrap(text: str) -> str:
+def wrap(text: str, hanging: int = 2) -> str:
     return textwrap.fill(
-        text, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
+        text, _WIDTH, initial_indent="  ", subsequent_indent=" " * hanging, break_on_hyphens=False
     )
+
+
+def _answers(outcomes: Sequence[Outcome], verbose: bool = False) -> Iterator[str]:
+    """The failures come last, where they stay on the screen."""
+    if rows := answers.parity(outcomes):
+        yield _parity(rows)
+    for outcome in answers.headlined(outcomes):
+        headline = outcome.verdict.headline
+        assert headline is not None
+        yield "\n".join([f"{headline.title}: {outcome.finding}", *map(wrap, headline.lines)])
+    if counted := answers.findings(outcomes):
+        yield _findings(counted)
+    if others := answers.other_evidence(outcomes):
+        yield "\n".join(f"{title}: {in_words(each)}" for title, each in others.items())
+    skipped = Counter(o.verdict.message for o in outcomes if o.verdict.status == "skipped")
+    if skipped:
+        yield "\n".join(f"SKIPPED {count} cases: {reason}" for reason, count in skipped.items())
+    yield from (_in_full(o, verbose) for o in outcomes if o.verdict.status == "fail")
+
+
+def _parity(rows: Sequence[answers.Parity]) -> str:
+    width = max(len(row.family) for row in rows)
+
+    def line(first: str, cells: Sequence[str], last: str = "") -> str:
+        return f"  {first:<{width}}{''.join(f'{cell:>16}' for cell in cells)}{last:>12}".rstrip()
+
+    layers = "".join(f"  {f' {title} ':-^30}" for title in answers.LAYERS.values())
+    lines = [
+        "Parity with R: the cases that agree, and the fewest digits in any",
+        line("", [layers]),
+        line("", [*answers.SOURCES.values()] * len(answers.LAYERS), "r-differs"),
+    ]
+    for row in rows:
+        cells = [f"{each} {each.digits_text:>5}" for each in row.agreements]
+        lines.append(line(row.family, cells, str(row.differing or "")))
+    return "\n".join([*lines, wrap(answers.TOLERANCES)])
+
+
+def _findings(counted: Mapping[str, Mapping[str, int]]) -> str:
+    papers = list(next(iter(counted.values())))
+    rows = [["", *papers, ""]]
+    for name, each in counted.items():
+        cells = [str(count or "") for count in each.values()]
+        rows.append([name, *cells, answers.IN_BRIEF.get(name, "")])
+    table = textwrap.indent(columns(rows, f"<{'>' * len(papers)}<"), "  ")
+    return f"The papers' tables, figures and claims\n{table}"
+
+
+def _methods(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    rows = [("Method", "Cases", "Evidence", "Digits", "Result")]
+    for line in by_method([outcome for outcome in outcomes if outcome.evidence != "published"]):
+        rows.append((line.method, str(len(line.outcomes)), line.evidence, line.digits, line.tally))
+    if len(rows) > 1:
+        yield columns(rows, "<><><")
+
+
+def _in_full(outcome: Outcome, verbose: bool) -> str:
+    verdict, details = outcome.verdict, outcome.details
+    failed = verdict.status == "fail"
+    finding = f"{outcome.finding} ({verdict.status})" if outcome.finding else verdict.status
+    lines = [f"FAIL {outcome.id}" if failed else f"{outcome.id}: {finding}"]
+    if "statement" in details:
+        place = ", ".join(details[key] for key in ("paper", "item") if key in details)
+        lines.append(wrap(f"{place}: " * bool(place) + details["statement"]))
+    if failed:
+        lines.append(textwrap.indent(verdict.message, "  "))
+    else:
+        lines += map(wrap, verdict.message.splitlines())
+    lines += [wrap(str(each)) for each in verdict.comparisons if verbose]
+    for caption, table in verdict.tables.items():
+        lines += [wrap(caption), textwrap.indent(table_text(table), "    ")]
+    return "\n".join(lines)
