@@ -1,6 +1,10 @@
 """Ashland's refits read the archive's own files. A simulated day must not match the paper."""
 
 import json
+import re
+import textwrap
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -56,6 +60,19 @@ def test_the_archive_is_read_as_pvlib_reads_it_but_by_each_intervals_end(archive
     assert ours.isna().sum() == 1
     # The paper's t = 96 is 8:00.
     assert str(ours.index[288 + 95]) == "2013-11-11 08:00:00-08:00"
+
+
+def test_the_manuals_pvlib_call_gives_the_same_readings(archive, tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs/solar.md").read_text("utf-8")
+    call = re.search(r"^    import pvlib\n\n(    .*\n)+", manual, re.M)[0]
+    # From this folder, and not from the archive.
+    local = partial(pvlib.iotools.get_srml, url=f"{tmp_path}/")
+    monkeypatch.setattr(pvlib.iotools, "get_srml", local)
+    monkeypatch.chdir(tmp_path)
+    exec(textwrap.dedent(call), {})
+    fetched, archived = refits(tmp_path / "ashland.csv"), refits(archive)
+    assert "expected 0.0009" in fetched["mse"].verdict.message
+    assert fetched["table-1"].verdict.message == archived["table-1"].verdict.message
 
 
 def test_a_simulated_day_fails_alike_in_either_format(readings, archive, tmp_path):

@@ -6,6 +6,7 @@ that covers 11 November 2013. Times without an offset are UTC-8.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,11 +30,12 @@ _STEPS = pd.RangeIndex(1, 11, name="step")
 
 def cases() -> Iterator[Case]:
     refit, check = checks("ashland", method="Ashland study", paper="SBLL")
-    yield refit("orders", "Section 5", "p = 2 and d = 5 fit best, and AIC picks AR(4).", _orders)
-    yield refit("mse", "Section 5", "The MSE is 0.0009 for the FCAR and 0.0020 for the AR.", _mse)
-    yield refit(
-        "table-1", "Table 1, Figure 7", "The three forecasters' errors at ten steps.", _table_1
-    )
+    for name, item, statement, run in [
+        ("orders", "Section 5", "p = 2 and d = 5 fit best, and AIC picks AR(4).", _orders),
+        ("mse", "Section 5", "The MSE is 0.0009 for the FCAR and 0.0020 for the AR.", _mse),
+        ("table-1", "Table 1, Figure 7", "The three forecasters' errors at ten steps.", _table_1),
+    ]:
+        yield replace(refit(name, item, statement, run), without_data=_where_the_data_are)
     yield check(
         "consistency-lowest",
         "Section 5",
@@ -45,6 +47,15 @@ def cases() -> Iterator[Case]:
         "Section 6",
         "Both FCAR forecasts beat the AR for M = 1 to 6.",
         _discussion,
+    )
+
+
+def _where_the_data_are(context: Context) -> Verdict:
+    return Verdict(
+        "not-checkable",
+        "The readings are very probably in the University of Oregon's public SRML archive, under "
+        "the station AS. Supply November 2013 with --data ashland=FILE.",
+        finding="needs-data",
     )
 
 
