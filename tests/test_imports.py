@@ -2,6 +2,7 @@
 
 import ast
 from graphlib import CycleError, TopologicalSorter
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
@@ -22,9 +23,10 @@ def imports(package):
             if isinstance(node, ast.Import):
                 graph[name] |= {each.name for each in node.names}
             elif isinstance(node, ast.ImportFrom):
-                assert node.level == 0, f"{name} has a relative import"
-                members = (f"{node.module}.{each.name}" for each in node.names)
-                graph[name] |= {each if each in paths else node.module for each in members}
+                home = ".".join(path.relative_to(package.parent).parts[:-1])
+                module = resolve_name("." * node.level + (node.module or ""), home)
+                members = (f"{module}.{each.name}" for each in node.names)
+                graph[name] |= {each if each in paths else module for each in members}
     return graph
 
 

@@ -30,14 +30,18 @@ from refimpl_validation.registry import UNLOADABLE, all_cases
 from refimpl_validation.tolerances import CLOSED_FORM, Tolerance
 
 _PIN = "right_"
+# No time left is guessed: a simulation takes a thousand times as long as an R case.
+_BAR = "{n_fmt}/{total_fmt} {bar:20} {elapsed} {desc}"
 
 
 def run(cases: Sequence[Case], context: Context) -> list[Outcome]:
     """Every case's outcome, and a failure for each fixture that no case claims."""
-    progress = tqdm(cases, unit="case", leave=False, disable=not context.progress)
+    progress, outcomes = tqdm(cases, leave=False, disable=not context.progress, bar_format=_BAR), []
     # The matrices are small: more threads only wait for each other, and on a busy machine for long.
-    with threadpool_limits(1):
-        outcomes = [run_case(case, context) for case in progress]
+    with threadpool_limits(1), progress:
+        for case in progress:
+            progress.set_description_str(case.id)
+            outcomes.append(run_case(case, context))
     return outcomes + _unclaimed(context.fixtures)
 
 

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from refimpl.core.summary import Summarised, Summary
 from refimpl.core.types import Vector
 
@@ -37,8 +35,3 @@ class HypothesisTest(Summarised):
         if self.replicates is not None:
             facts["Bootstrap samples"] = len(self.replicates)
         return Summary(self.name, {**facts, "P-value": self.pvalue}, notes=self.notes)
-
-
-def bootstrap_pvalue(statistic: float, replicates: Vector) -> float:
-    """The share of statistics at least as large, the observed one counted among them."""
-    return float((1 + np.sum(replicates >= statistic)) / (1 + len(replicates)))

@@ -8,6 +8,7 @@ from refimpl.core.checks import check_choice, check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_vector, check_varies
 from refimpl.core.types import Data, Matrix, Vector
+from refimpl.plain import bases
 
 BASES = ("b-spline", "truncated-power")
 PLACEMENTS = ("equal", "quantile")
@@ -63,10 +64,8 @@ def place_knots(x: Data, count: int, *, placement: str = "equal") -> Vector:
     if len(values) < 2:
         raise RefimplError("x is too short: knots need two or more values")
     check_varies(values, "x")
-    if check_choice(placement, "placement", PLACEMENTS) == "equal":
-        return np.linspace(values.min(), values.max(), count)
-    knots = np.quantile(values, np.arange(count) / (count - 1))
-    if not (np.diff(knots) > 0).all():
+    knots = bases.place_knots(values, count, check_choice(placement, "placement", PLACEMENTS))
+    if placement == "quantile" and not (np.diff(knots) > 0).all():
         raise RefimplError(
             f"ties in the data make {count} quantile knots coincide: use fewer, or equal spacing"
         )
@@ -98,7 +97,7 @@ class SplineBasis:
 
 
 def _cox_de_boor(x: Vector, interior: Vector, boundary: Vector, degree: int) -> Matrix:
-    """Raise the degree of the B-splines that are not zero on each point's interval."""
+    """``plain.bases.bsplines``, for only those that are not zero on each point's interval."""
     knots = np.concatenate([[boundary[0]] * (degree + 1), interior, [boundary[1]] * (degree + 1)])
     interval = degree + np.searchsorted(interior, x, side="right")[:, None]
     active = np.ones((len(x), 1))
@@ -115,10 +114,8 @@ def _cox_de_boor(x: Vector, interior: Vector, boundary: Vector, degree: int) -> 
 
 
 def _truncated_powers(x: Vector, knots: Vector, degree: int) -> Matrix:
-    past = x[:, None] - knots
     with np.errstate(over="ignore"):
-        powers = x[:, None] ** np.arange(degree + 1)
-        basis = np.column_stack([powers, np.maximum(past, 0) ** degree * (past >= 0)])
+        basis = bases.truncated_powers(x, knots, degree)
     if not np.isfinite(basis).all():
         raise RefimplError(f"x needs rescaling: its power {degree} overflows")
     return basis

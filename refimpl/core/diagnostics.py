@@ -6,8 +6,8 @@ import pandas as pd
 from refimpl.core.checks import check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_vector, check_varies
-from refimpl.core.least_squares import demean
 from refimpl.core.types import Data
+from refimpl.plain import linear
 
 
 def autocorrelations(
@@ -31,9 +31,6 @@ def autocorrelations(
         The columns ``acf``, ``pacf``, ``ljung_box``, ``df`` and ``pvalue`` for lags from 1. Where
         ``df`` is 0 there is no test, and ``pvalue`` is NaN.
     """
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-    from statsmodels.tsa.stattools import acf, levinson_durbin
-
     values = as_vector(x, "x")
     if len(values) < 3:
         raise RefimplError(f"x is too short: it has {len(values)} values")
@@ -43,15 +40,13 @@ def autocorrelations(
     lags = check_integer(lags, "lags", minimum=1, maximum=len(values) - 1)
     spent = check_integer(fitted_parameters, "fitted_parameters")
 
-    values = demean(values)
-    correlations = acf(values, nlags=lags, fft=False)
-    test = acorr_ljungbox(values, lags=lags, model_df=spent)
+    found = linear.autocorrelations(values, lags, spent)
     index = pd.RangeIndex(1, lags + 1, name="lag")
     columns = {
-        "acf": correlations[1:],
-        "pacf": levinson_durbin(correlations, nlags=lags, isacov=True)[2][1:],
-        "ljung_box": test["lb_stat"].to_numpy(),
+        "acf": found.acf,
+        "pacf": found.pacf,
+        "ljung_box": found.ljung_box,
         "df": np.maximum(index.to_numpy() - spent, 0),
-        "pvalue": test["lb_pvalue"].to_numpy(),
+        "pvalue": np.r_[np.full(min(spent, lags), np.nan), found.pvalues],
     }
     return pd.DataFrame(columns, index=index)

@@ -11,6 +11,7 @@ from refimpl.core.checks import check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_array, as_vector
 from refimpl.core.types import Array, Matrix, Vector
+from refimpl.plain.series import weighted_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +19,7 @@ class StateVariable:
     """``Z[t-delay]``, less ``Z[t-delay-momentum]`` where the momentum is positive.
 
     Z is the sum of the modelled columns times ``weights``, or an outside series where
-    ``weights`` is None.
+    ``weights`` is None. It is ``plain.series.variable_values`` for many paths at once.
     """
 
     name: str
@@ -54,12 +55,7 @@ class StateVariable:
         if self.weights is None:
             assert outside is not None
             return outside
-        # Added from the first column to the last: a matrix product rounds in an order of its
-        # own, which can move a row across a threshold.
-        total = np.zeros(values.shape[:-1])
-        for column, weight in enumerate(self.weights):
-            total = total + weight * values[..., column]
-        return total
+        return weighted_sum(values, self.weights)
 
     def _at(self, source: Array, times: Any) -> Array:
         level = source[..., times - self.delay]

@@ -1,16 +1,14 @@
 """Names for the arrays that the estimators pass around."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array: TypeAlias = NDArray[np.float64]
-Vector: TypeAlias = Array
-Matrix: TypeAlias = Array
-Integers: TypeAlias = NDArray[np.integer[Any]]
-Mask: TypeAlias = NDArray[np.bool_]
+from refimpl.plain.series import Array, Integers, Mask, Matrix, Vector
+
+__all__ = ["Array", "Data", "Integers", "Labelled", "Mask", "Matrix", "Seed", "Vector"]
 
 Labelled: TypeAlias = pd.Series | pd.DataFrame
 Data: TypeAlias = ArrayLike | pd.Series | pd.DataFrame

@@ -1,4 +1,7 @@
-"""Serially correlated errors, carried past the end of the sample."""
+"""Serially correlated errors, carried past the end of the sample.
+
+Tuned from ``plain.arma.future_errors``, for all paths at once.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -6,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from refimpl.core.types import Array, Vector
+from refimpl.plain.arma import future_errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +27,8 @@ class ArmaErrors:
     @classmethod
     def after(cls, ar: Vector, ma: Vector, errors: Vector, noise: Vector, steps: int) -> Self:
         """Condition on the sample's last errors and its last white noise."""
-        p, q = len(ar), len(ma)
-        future_errors = np.concatenate([errors[len(errors) - p :], np.zeros(steps)])
-        future_noise = np.concatenate([noise[len(noise) - q :], np.zeros(steps)])
         with np.errstate(over="ignore", invalid="ignore"):
-            for step in range(steps):
-                future_errors[p + step] = (
-                    ar[::-1] @ future_errors[step : p + step]
-                    + ma[::-1] @ future_noise[step : q + step]
-                )
-        return cls(ar, ma, future_errors[p:])
+            return cls(ar, ma, future_errors(errors, noise, ar, ma, np.zeros(steps)))
 
     def response_to(self, shocks: Array) -> Array:
         """The errors that (path, step, series) shocks cause, starting from rest."""

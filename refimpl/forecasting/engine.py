@@ -1,6 +1,8 @@
 """Carry a fitted model forward. Every iterated forecast and simulation runs through here.
 
 Paths are held in arrays of shape (path, time, series) and advance together.
+
+Tuned from ``plain.forecasting.iterate`` and ``plain.forecasting.average``.
 """
 
 from collections.abc import Callable
@@ -132,15 +134,6 @@ def bootstrap(
     Residuals are not centred, and the series of a vector model share one draw.
     """
     return advance(process, resid[indices], outside=outside)
-
-
-def monte_carlo(
-    process: Process, covariance: Matrix, normals: Array, *, outside: str = "clip"
-) -> Trajectories:
-    """Add Gaussian errors, of the given covariance unless the process has its own by state."""
-    if process.shock_scale is not None:
-        return advance(process, normals, outside=outside, standardised=True)
-    return advance(process, normals @ covariance_root(covariance).T, outside=outside)
 
 
 def multistage(

@@ -5,12 +5,14 @@ import pandas as pd
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import aligned
-from refimpl.core.types import Data, Labelled
+from refimpl.core.types import Data, Labelled, Matrix
+from refimpl.plain import forecasting
 
 
 def ape(observed: Data, forecast: Data) -> Labelled:
     """The absolute prediction error of each forecast. Montoril, Morettin and Chiann, 3.2."""
-    errors = _differences(observed=observed, forecast=forecast).abs()
+    actual, ahead = _paired(observed=observed, forecast=forecast)
+    errors = pd.DataFrame(forecasting.ape(actual.to_numpy(), ahead), actual.index, actual.columns)
     return errors.iloc[:, 0].rename("ape") if np.ndim(observed) == 1 else errors
 
 
@@ -20,8 +22,8 @@ def rase(truth: Data, estimate: Data) -> float:
     Montoril, Morettin and Chiann, section 3.1. Rows are grid points and columns are functions:
     the mean squared errors of the functions are added before the root is taken.
     """
-    errors = _differences(truth=truth, estimate=estimate)
-    return float(np.sqrt((errors**2).mean().sum()))
+    true, estimated = _paired(truth=truth, estimate=estimate)
+    return forecasting.rase(true.to_numpy(), estimated)
 
 
 def rmpe(observed: Data, forecast: Data) -> pd.Series | float:
@@ -29,7 +31,8 @@ def rmpe(observed: Data, forecast: Data) -> pd.Series | float:
 
     Rows are replications and columns are leads. One-dimensional input gives one number.
     """
-    errors = np.sqrt((_differences(observed=observed, forecast=forecast) ** 2).mean())
+    actual, ahead = _paired(observed=observed, forecast=forecast)
+    errors = pd.Series(forecasting.rmpe(actual.to_numpy(), ahead), actual.columns)
     if np.ndim(observed) == 1:
         return float(errors.iloc[0])
     if not isinstance(observed, pd.DataFrame):
@@ -37,7 +40,7 @@ def rmpe(observed: Data, forecast: Data) -> pd.Series | float:
     return errors.rename("rmpe")
 
 
-def _differences(**pair: Data) -> pd.DataFrame:
+def _paired(**pair: Data) -> tuple[pd.DataFrame, Matrix]:
     names = " and ".join(pair)
     first, second = aligned(**pair).values()
     if first.shape != second.shape:
@@ -45,4 +48,4 @@ def _differences(**pair: Data) -> pd.DataFrame:
     both_named = all(isinstance(table, pd.DataFrame) for table in pair.values())
     if both_named and not first.columns.equals(second.columns):
         raise RefimplError(f"{names} have different columns")
-    return first - second.to_numpy()
+    return first, second.to_numpy()

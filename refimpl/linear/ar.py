@@ -7,15 +7,12 @@ import pandas as pd
 
 from refimpl.base import Summary
 from refimpl.core.checks import check_choice
-from refimpl.core.criteria import information_criterion
 from refimpl.core.errors import RefimplError
-from refimpl.core.inference import two_sided_pvalues
-from refimpl.core.lags import lag_matrix
-from refimpl.core.least_squares import demean
 from refimpl.core.types import Matrix, Vector
 from refimpl.linear.autoregression import order_scores
 from refimpl.linear.var import Autoregression, AutoregressionResult
-from refimpl.linear.yule_walker import yule_walker
+from refimpl.plain.linear import yule_walker_fit, yule_walker_scores
+from refimpl.plain.regression import two_sided_pvalues
 
 METHODS = ("ols", "yule-walker")
 
@@ -46,41 +43,20 @@ class AR(Autoregression):
         Least squares compares the orders on one sample, then refits the winner on all of its
         own. Yule-Walker uses the whole series throughout.
         """
-        orders = self._orders(criterion)
+        order = self._max_order(criterion)
         if check_choice(method, "method", METHODS) == "ols":
-            scores = order_scores(self.values, orders, self.trend, criterion)
+            scores = order_scores(self.values, order, self.trend, criterion)
         else:
-            scores = np.array([self._yule_walker_score(order, criterion) for order in orders])
+            scores = yule_walker_scores(self.values[:, 0], order, self.trend, criterion)
         best, table = self._best_order(scores, criterion)
         return replace(best.fit(method=method), selection=table)
-
-    @property
-    def _level(self) -> float:
-        return float(self.values.mean()) if self.trend == "constant" else 0.0
-
-    @property
-    def _centred(self) -> Vector:
-        return demean(self.values[:, 0]) if self.trend == "constant" else self.values[:, 0]
-
-    def _yule_walker_score(self, order: int, criterion: str) -> float:
-        variance = yule_walker(self._centred, order).variance
-        parameters = order + (self.trend == "constant")
-        return information_criterion(criterion, np.log(variance), len(self.data), parameters)
 
     def _fit_yule_walker(self) -> "ARResult":
         if len(self.lags) != self.memory:
             raise RefimplError('method="yule-walker" needs every lag from 1 to p')
-        centred, n = self._centred, len(self.data)
-        fit = yule_walker(centred, self.memory)
-        # R's ar() counts a mean in this divisor even when it removes none.
-        variance = fit.variance * n / (n - self.memory - 1)
-        covariance = fit.unscaled_ar_covariance / (n - self.memory - 1)
-        params, variances = fit.ar, np.diag(covariance)
-        if self.trend == "constant":
-            params = np.r_[self._level * (1 - fit.ar.sum()), params]
-            variances = np.r_[variance / n + self._level**2 * covariance.sum(), variances]
-        resid = centred[self.memory :] - lag_matrix(centred, self.lags, self.memory) @ fit.ar
-        return self._result("yule-walker", params, np.sqrt(variances), resid, variance, np.inf)
+        return self._result(
+            "yule-walker", *yule_walker_fit(self.values[:, 0], self.memory, self.trend), np.inf
+        )
 
     def _result(
         self, method: str, params: Vector, bse: Vector, resid: Vector, variance: float, df: float

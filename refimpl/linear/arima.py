@@ -12,21 +12,17 @@ from refimpl.base.result import Future
 from refimpl.core.checks import TRENDS, check_choice, check_integer, check_sample
 from refimpl.core.criteria import log_variance
 from refimpl.core.errors import RefimplError, warn
-from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.inputs import as_vector
-from refimpl.core.lags import with_trend
 from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Array, Data, Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
-from refimpl.linear.conditional import conditional_least_squares, white_noise
 from refimpl.linear.curvature import standard_errors_from_curvature
-from refimpl.linear.likelihood import (
-    exact_forecast,
-    innovations,
-    is_stationary,
-    maximum_likelihood,
-)
+from refimpl.linear.likelihood import exact_forecast, innovations, maximum_likelihood
+from refimpl.plain.arima import is_stationary
+from refimpl.plain.arma import conditional_least_squares, white_noise
+from refimpl.plain.regression import two_sided_pvalues
+from refimpl.plain.series import with_trend
 
 METHODS = ("css-ml", "ml", "css")
 

@@ -1,4 +1,7 @@
-"""Standard errors from the curvature of a log likelihood."""
+"""Standard errors from the curvature of a log likelihood.
+
+Tuned from ``plain.arima.standard_errors``, with steps that suit collinear regressors.
+"""
 
 from collections.abc import Callable
 

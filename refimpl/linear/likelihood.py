@@ -1,4 +1,8 @@
-"""Regression with stationary ARMA errors by exact Gaussian likelihood."""
+"""Regression with stationary ARMA errors by exact Gaussian likelihood.
+
+Tuned from ``plain.arima.fit`` and ``plain.arima.forecast``: recursions take the place of the
+covariance matrix.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,16 +10,12 @@ from typing import Any
 import numpy as np
 
 from refimpl.core.types import Array, Matrix, Vector
-from refimpl.linear.conditional import ArmaRegression
+from refimpl.plain.arima import invertible
+from refimpl.plain.arma import ArmaFit
 
 # Of the objective per observation. Central differences resolve a slope to about 1e-9.
 _FLAT_ENOUGH = 1e-5
 _IMPOSSIBLE = 1e10
-
-
-def is_stationary(ar: Vector) -> bool:
-    """Whether every root of ``1 - Σ ar[i] z^i`` is outside the unit circle."""
-    return bool((np.abs(np.roots(np.r_[1.0, -ar])) < 1).all())
 
 
 def innovations(errors: Array, ar: Vector, ma: Vector) -> tuple[Array, float]:
@@ -28,7 +28,7 @@ def innovations(errors: Array, ar: Vector, ma: Vector) -> tuple[Array, float]:
 
 def maximum_likelihood(
     response: Vector, design: Matrix, starts: Sequence[tuple[Vector, Vector]]
-) -> ArmaRegression:
+) -> ArmaFit:
     """Maximise the likelihood from each (ar, ma) start, and keep the best.
 
     For given ARMA coefficients the regression is generalised least squares, so only they are
@@ -77,13 +77,13 @@ def maximum_likelihood(
 
     _, point, converged = min((search(*start) for start in starts), key=lambda found: found[0])
     ar, ma = split(point)
-    if not np.array_equal(ma, _invertible(ma)):
+    if not np.array_equal(ma, invertible(ma)):
         # Far from the unit circle the non-invertible side is flat, so search again from inside.
-        _, point, converged = search(ar, _invertible(ma))
+        _, point, converged = search(ar, invertible(ma))
         ar, ma = split(point)
-    ma = _invertible(ma)
+    ma = invertible(ma)
     shift, noise, _ = profile(ar, ma)
-    return ArmaRegression(np.linalg.solve(triangle, projection + shift), ar, ma, noise, converged)
+    return ArmaFit(np.linalg.solve(triangle, projection + shift), ar, ma, noise, converged)
 
 
 def exact_forecast(
@@ -97,12 +97,3 @@ def exact_forecast(
     )
     ahead = model.filter(np.r_[ar, ma, 1.0], cov_type="none").get_forecast(steps)
     return np.asarray(ahead.predicted_mean), np.asarray(ahead.var_pred_mean)
-
-
-def _invertible(ma: Vector) -> Vector:
-    """The moving average of the same autocorrelations whose roots are not inside the circle."""
-    reciprocals = np.roots(np.r_[1.0, ma])
-    if (np.abs(reciprocals) <= 1).all():
-        return ma
-    flipped = [1 / np.conj(root) if abs(root) > 1 else root for root in reciprocals]
-    return np.asarray(np.poly(flipped).real[1:])

@@ -13,12 +13,13 @@ from refimpl.base.tables import ErrorCorrelations
 from refimpl.core.checks import TRENDS, check_choice, check_lags, check_sample
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.errors import RefimplError
-from refimpl.core.inference import two_sided_pvalues
-from refimpl.core.lags import lag_names, latest_lags, with_trend
-from refimpl.core.least_squares import LeastSquares
+from refimpl.core.lags import lag_names, latest_lags
 from refimpl.core.types import Array, Data, Matrix, Vector
 from refimpl.forecasting.engine import Process
-from refimpl.linear.autoregression import autoregression, forecast_variances, order_scores
+from refimpl.linear.autoregression import autoregression, order_scores
+from refimpl.plain.linear import forecast_variances
+from refimpl.plain.regression import Regression, two_sided_pvalues
+from refimpl.plain.series import with_trend
 
 
 class Autoregression(Model):
@@ -33,14 +34,14 @@ class Autoregression(Model):
         self.memory = max(self.lags, default=0)
         check_sample(len(self.data), self.memory, len(self.names))
 
-    def _least_squares(self) -> LeastSquares:
+    def _least_squares(self) -> Regression:
         return autoregression(self.values, self.lags, self.trend, names=self.names)
 
-    def _orders(self, criterion: str) -> range:
+    def _max_order(self, criterion: str) -> int:
         check_choice(criterion, "criterion", CRITERIA)
         if len(self.lags) != self.memory:
             raise RefimplError("select() tries the orders 0 to p: give lags as the number p")
-        return range(self.memory + 1)
+        return self.memory
 
     def _best_order(self, scores: Vector, criterion: str) -> tuple[Self, pd.DataFrame]:
         table = pd.DataFrame({criterion: scores}).rename_axis("lags")
@@ -82,7 +83,7 @@ class VAR(Autoregression):
 
         The orders are compared on one sample, and the winner is refitted on all of its own.
         """
-        scores = order_scores(self.values, self._orders(criterion), self.trend, criterion)
+        scores = order_scores(self.values, self._max_order(criterion), self.trend, criterion)
         best, table = self._best_order(scores, criterion)
         return replace(best.fit(), selection=table)
 

@@ -11,8 +11,8 @@ linear              AR and VAR, Yule-Walker, and autocorrelations.
 arma                Regression with ARMA errors, by least squares.
 arima               The exact likelihood and the exact forecasts.
 threshold           TAR and TVAR: the fit, the search, and the choice of a model.
-threshold_tests     Tests of linearity, and the threshold's confidence set.
 threshold_paths     Their forecasts, simulation and impulse responses.
+threshold_tests     Tests of linearity, and the threshold's confidence set.
 bases               B-splines and truncated powers.
 splines             Coefficient functions by splines, with correlated errors.
 kernels             The kernels, and the rule of thumb for a bandwidth.

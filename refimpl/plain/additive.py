@@ -25,7 +25,7 @@ class AdditiveFit(NamedTuple):
 
 def interior_knots(n: int, d: int) -> int:
     """N of order n^(2/5) log n, and few enough for at most n/2 coefficients."""
-    return int(min(n**0.4 * np.log(n), (n / 2 - 1) / d))
+    return max(0, int(min(n**0.4 * np.log(n), (n / 2 - 1) / d)))
 
 
 def pilot(y: Vector, x: Matrix) -> Matrix:

@@ -48,31 +48,34 @@ def noise_jacobian(design: Matrix, errors: Vector, ar: Vector, ma: Vector) -> Ma
 
 def conditional_least_squares(y: Vector, design: Matrix, p: int, q: int = 0) -> ArmaFit:
     """Minimise Σ w² over all coefficients. Spline, equation (7); River, equation (4)."""
+    # Step (1) of Spline's algorithm is least squares. The search moves away from it along an
+    # orthonormal basis and in units of its residuals, so the data's scale and level do not matter.
     k = design.shape[1]
+    basis, triangle = np.linalg.qr(design) if k else (design, np.empty((0, 0)))
+    resid = y - basis @ (basis.T @ y)
+    unit = float(np.linalg.norm(resid)) or 1.0
+    resid = resid / unit
 
-    # Steps (1) and (2) of Spline's algorithm: least squares, then an AR of its residuals.
-    first = least_squares(design, y)
-    ar = pseudo_inverse(lag_matrix(first.resid, range(1, p + 1), p))[0] @ first.resid[p:]
-    if p + q == 0:
-        return ArmaFit(first.coefficients, ar, np.empty(0), first.resid, converged=True)
-
-    # Step (3). The search is for the change in the coefficients, so that a level costs no digits.
     def split(point: Vector) -> tuple[Vector, Vector, Vector]:
-        return first.resid - design @ point[:k], point[k : k + p], point[k + p :]
+        return resid - basis @ point[:k], point[k : k + p], point[k + p :]
 
-    found = scipy.optimize.least_squares(
-        lambda point: white_noise(*split(point)),
-        np.r_[np.zeros(k), ar, np.zeros(q)],
-        jac=lambda point: noise_jacobian(design, *split(point)),
-        method="lm",
-        x_scale="jac",
-        ftol=1e-15,
-        xtol=1e-14,
-        gtol=1e-14,
-        max_nfev=2000,
-    )
-    _, ar, ma = split(found.x)
-    return ArmaFit(first.coefficients + found.x[:k], ar, ma, found.fun, found.success)
+    def noise(point: Vector) -> Vector:
+        # A trial step can make the moving average explosive. It is then simply a bad step.
+        return np.clip(np.nan_to_num(white_noise(*split(point)), nan=1e100), -1e100, 1e100)
+
+    # Step (2): an autoregression of the residuals.
+    first_ar = pseudo_inverse(lag_matrix(resid, range(1, p + 1), p))[0] @ resid[p:] if p else []
+    point, converged = np.r_[np.zeros(k), first_ar, np.zeros(q)], True
+
+    # Step (3): the nearest minimum.
+    if p + q:
+        limits = {"ftol": 1e-15, "xtol": 1e-12, "gtol": 1e-12, "max_nfev": 2000, "x_scale": 1.0}
+        found = scipy.optimize.least_squares(
+            noise, point, lambda point: noise_jacobian(basis, *split(point)), method="lm", **limits
+        )
+        point, converged = found.x, bool(found.success)
+    coefficients = np.linalg.solve(triangle, basis.T @ y + unit * point[:k])
+    return ArmaFit(coefficients, point[k : k + p], point[k + p :], unit * noise(point), converged)
 
 
 def gauss_newton_root(jacobian: Matrix, noise: Vector) -> Matrix:

@@ -46,4 +46,4 @@ def truncated_powers(x: Vector, interior: Vector, degree: int) -> Matrix:
 
 def by_term(x: Matrix, basis: Matrix) -> Matrix:
     """The columns B_s(u) x_j, by term and then by basis function. Spline, equation (2)."""
-    return np.hstack([basis * x[:, [j]] for j in range(x.shape[1])])
+    return (x[:, :, None] * basis[:, None, :]).reshape(len(x), x.shape[1] * basis.shape[1])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .bases import by_term
-from .regression import least_squares
+from .regression import RANK_CUTOFF, least_squares
 from .series import Array, Matrix, Vector
 
 
@@ -38,21 +38,29 @@ def kernel_weights(kernel: str, v: Array) -> Array:
     return height * np.maximum(1 - v**2, 0) ** power * (np.abs(v) <= 1)
 
 
+def kernel_constant(kernel: str) -> float:
+    """C of the optimal bandwidth: 1.719 for Epanechnikov's kernel and 2.036 for the quartic."""
+    return float((KERNELS[kernel].roughness / KERNELS[kernel].variance ** 2) ** 0.2)
+
+
 def rule_of_thumb(y: Array, x: Matrix, u: Vector, kernel: str) -> float:
     """Fan and Gijbels's rule, which SBLL names in section 2, for coefficient functions.
 
-    It takes the curvature from a quartic for each function. Several series add theirs, each
-    over its own error variance. The result is at most the range of u.
+    With a quartic m_j for each of p terms, h = C (p s² range(u) / Σ_t (Σ_j m_j''(u) x_j)²)^(1/5),
+    and at most range(u). Several series average their curvatures, each over its own s².
     """
-    y, span = y.reshape(len(y), -1), np.ptp(u)
-    v = ((u - u.mean()) / span)[:, None]  # The same quartics as in u, and better conditioned.
-    powers = np.arange(5)
-    quartics = least_squares(by_term(x, v**powers), y)
-    second_derivatives = powers * (powers - 1) * v ** np.maximum(powers - 2, 0) / span**2
+    y = y.reshape(len(y), -1)
+    v = 2 * (u - u.min()) / np.ptp(u) - 1  # On [-1, 1], the powers stay apart.
+    powers = np.vander(v, 5, increasing=True)
+    quartics = least_squares(by_term(x, powers), y)
+    second_derivatives = np.column_stack([np.zeros((len(v), 2)), powers[:, :3] * [2, 6, 12]])
     curvature = np.sum((by_term(x, second_derivatives) @ quartics.coefficients) ** 2, axis=0)
-    roughness = np.sum(curvature / np.diag(quartics.covariance))
-    constant = KERNELS[kernel].roughness / KERNELS[kernel].variance ** 2
-    return float(min((constant * y.shape[1] * x.shape[1] * span / roughness) ** 0.2, span))
+    # Without noise, the ratio would be one rounding error over another.
+    least = RANK_CUTOFF**2 * np.mean(y**2, axis=0) + 1e-300
+    variance = np.maximum(np.sum(quartics.resid**2, axis=0) / quartics.df_resid, least)
+    roughness = max(np.mean(curvature / variance), 1e-300)
+    share_of_range = kernel_constant(kernel) * (x.shape[1] * 2 / roughness) ** 0.2 / 2
+    return float(np.ptp(u) * min(share_of_range, 1))
 
 
 def rule_of_thumb_by_dimension(y: Array, x: Matrix, u: Matrix, kernel: str) -> Vector:

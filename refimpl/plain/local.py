@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .kernels import kernel_weights
-from .regression import bootstrap_pvalue, column_scale, least_squares, pseudo_inverse
+from .regression import BootstrapTest, bootstrap_pvalue, column_scale, least_squares, pseudo_inverse
 from .series import Array, Integers, Mask, Matrix, Vector
-from .threshold_tests import BootstrapTest
 
 
 class Window(NamedTuple):

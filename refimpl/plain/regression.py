@@ -40,6 +40,12 @@ class Regression(NamedTuple):
         return np.sqrt(np.multiply.outer(np.diag(self.root @ self.root.T), variance))
 
 
+class BootstrapTest(NamedTuple):
+    statistic: float
+    replicates: Vector
+    pvalue: float
+
+
 def column_scale(design: Matrix) -> Vector:
     """Each column's root mean square, or 1 for zeros. Dividing by it frees a rank of the units."""
     scale = np.sqrt(np.mean(design**2, axis=0))

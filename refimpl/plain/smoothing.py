@@ -84,8 +84,11 @@ def linear_bins(x: Vector, y: Vector, grid: Vector, truncate: bool = True) -> Bi
 
 def rounded_bandwidths(bandwidths: Vector, levels: int) -> Vector:
     """Each at the nearest of a few levels, which are equally spaced in logarithm."""
-    logs = np.linspace(np.log(bandwidths.min()), np.log(bandwidths.max()), levels)
-    return np.exp([logs[np.argmin(np.abs(logs - np.log(h)))] for h in bandwidths])
+    least, greatest = bandwidths.min(), bandwidths.max()
+    if levels == 1 or least == greatest:
+        return np.full(len(bandwidths), least)
+    step = np.log(greatest / least) / (levels - 1)
+    return np.asarray(least * np.exp(step * np.round(np.log(bandwidths / least) / step)))
 
 
 def binned_smoother(
@@ -128,43 +131,48 @@ def binned_local_polynomial(
     if y is None:
         spacing = (grid[-1] - grid[0]) / (grid_size - 1)
         bins = Bins(grid, np.ones(grid_size), bins.counts / (len(x) * spacing))
-    if len(bandwidth) > 1:
-        bandwidth = rounded_bandwidths(bandwidth, bandwidth_levels)
+    bandwidth = rounded_bandwidths(bandwidth, bandwidth_levels)
     smoother, deficient = binned_smoother(bins, bandwidth, degree, derivative)
     return grid, smoother @ bins.sums, deficient
 
 
 class Quartics(NamedTuple):
-    """``theta24`` is the mean of the second derivative times the fourth."""
+    """``theta24`` is the mean of m'' times m'''', with x measured in its range."""
 
     blocks: int
+    ssr: float
     variance: float
     theta24: float
 
 
 def quartics_in_blocks(x: Vector, y: Vector, blocks: int) -> Quartics | None:
-    """A quartic in each block of sorted rows. None where one has too few rows or distinct x."""
-    n, ssr, theta24 = len(x), 0.0, 0.0
+    """A quartic in each block of sorted rows. None where a block does not determine its own."""
+    n, ssr, product = len(x), 0.0, 0.0
     for rows in np.split(np.argsort(x, kind="stable"), n // blocks * np.arange(1, blocks)):
         if len(rows) < 6 or len(np.unique(x[rows])) < 5:
             return None
-        span = np.ptp(x[rows])
-        v = (x[rows] - x[rows].mean()) / span
-        quartic = least_squares(v[:, None] ** np.arange(5), y[rows])
+        half = np.ptp(x[rows]) / 2
+        v = (x[rows] - x[rows[0]]) / half - 1
+        try:
+            quartic = least_squares(np.vander(v, 5, increasing=True), y[rows])
+        except np.linalg.LinAlgError:
+            return None
         b = quartic.coefficients
-        second, fourth = (2 * b[2] + 6 * b[3] * v + 12 * b[4] * v**2) / span**2, 24 * b[4] / span**4
-        ssr, theta24 = ssr + quartic.ssr, theta24 + np.sum(second * fourth) / n
-    return Quartics(blocks, ssr / (n - 5 * blocks), theta24)
+        second, fourth = 2 * b[2] + 6 * b[3] * v + 12 * b[4] * v**2, 24 * b[4]
+        ssr += quartic.ssr
+        product += np.sum(second * fourth) * (np.ptp(x) / half) ** 6
+    return Quartics(blocks, ssr, ssr / (n - 5 * blocks), product / n)
 
 
-def blocked_quartics(x: Vector, y: Vector, most: int) -> Quartics:
-    """The pilot of Ruppert, Sheather and Wand (1995): the number of blocks by Mallows's Cp."""
-    fits = [fit for count in range(1, most + 1) if (fit := quartics_in_blocks(x, y, count))]
+def blocked_quartics(x: Vector, y: Vector, most: int) -> list[Quartics]:
+    """The pilots of Ruppert, Sheather and Wand (1995), for each usable number of blocks."""
+    fits = (quartics_in_blocks(x, y, blocks) for blocks in range(1, min(most, len(x) // 6) + 1))
+    return [fit for fit in fits if fit is not None]
 
-    def mallows(fit: Quartics) -> float:
-        return fit.variance * (len(x) - 5 * fit.blocks) / fits[-1].variance + 10 * fit.blocks
 
-    return min(fits, key=mallows)
+def mallows_cp(fits: list[Quartics], n: int) -> Vector:
+    """Of each pilot. The first lowest wins."""
+    return np.array([fit.ssr / fits[-1].variance - n + 10 * fit.blocks for fit in fits])
 
 
 def plug_in_bandwidth(
@@ -187,7 +195,9 @@ def plug_in_bandwidth(
         rows = rows[(low <= x[rows]) & (x[rows] <= high)]
     x, y, n, span = x[rows], y[rows] - y[rows].mean(), len(rows), high - low
     bins = linear_bins(x, y, np.linspace(low, high, grid_size), truncate)
-    _, q, theta24 = blocked_quartics(x, y, max(min(int(n / divisor), max_blocks), 1))
+    pilots = blocked_quartics(x, y, max(min(int(n / divisor), max_blocks), 1))
+    pilot = pilots[np.argmin(mallows_cp(pilots, n))]
+    q, theta24 = pilot.variance, pilot.theta24 / np.ptp(x) ** 6
 
     # The mean squared curvature, from a local cubic and away from the ends.
     constant = (3 / 8 if theta24 < 0 else 15 / 16) / np.sqrt(np.pi)

@@ -3,6 +3,7 @@
 Dissertation, equations (1.1), (1.3) and (2.4). One series is a matrix of one column.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import combinations, product
 from typing import NamedTuple, TypeAlias
@@ -75,20 +76,20 @@ def regime_covariances(fitted: ThresholdFit) -> list[Matrix]:
     return covariances
 
 
-def fewest_rows(n: int, trim: float) -> int:
+def fewest_rows(trim: float, n: int) -> int:
     """In a regime. 0.07 of 100 rows is 7, though in doubles the product is a little more."""
-    return int(np.ceil(trim * n - 1e-9))
+    return max(math.ceil(trim * n - 1e-9), 1)
 
 
 def candidates(z: Vector, trim: float) -> Vector:
     """The distinct observed z that leave enough rows on both sides. Section 1.2.1."""
-    fewest = fewest_rows(len(z), trim)
+    fewest = fewest_rows(trim, len(z))
     return np.array([r for r in np.unique(z) if min(np.sum(z <= r), np.sum(z > r)) >= fewest])
 
 
 def admissible_residuals(rows: Sample, thresholds: Thresholds, trim: float) -> Matrix | None:
     """None where a regime is too small, or the design is singular."""
-    regime, fewest = regime_of(rows.z, thresholds), fewest_rows(len(rows.z), trim)
+    regime, fewest = regime_of(rows.z, thresholds), fewest_rows(trim, len(rows.z))
     for count, own in zip(np.bincount(regime, minlength=len(rows.own)), rows.own, strict=True):
         if count < fewest or count <= own.shape[1]:
             return None

@@ -6,7 +6,14 @@ import numpy as np
 import scipy
 
 from . import threshold
-from .regression import bootstrap_pvalue, column_scale, least_squares, log_variance, rank
+from .regression import (
+    BootstrapTest,
+    bootstrap_pvalue,
+    column_scale,
+    least_squares,
+    log_variance,
+    rank,
+)
 from .series import Integers, Matrix, Model, Vector, first_row, regressors, variable_values
 from .threshold_paths import simulate
 
@@ -14,12 +21,6 @@ from .threshold_paths import simulate
 class TabulatedTest(NamedTuple):
     statistic: float
     df: tuple[int, ...]
-    pvalue: float
-
-
-class BootstrapTest(NamedTuple):
-    statistic: float
-    replicates: Vector
     pvalue: float
 
 
@@ -53,7 +54,7 @@ def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedT
 def sup_statistic(restricted: Matrix, free: Matrix, kind: str) -> float:
     """From the two fits' residuals: "F" of Hansen (1999), or "LR" of Lo and Zivot (2001)."""
     if kind == "F":
-        return float(len(free) * (np.sum(restricted**2) - np.sum(free**2)) / np.sum(free**2))
+        return float(len(free) * (np.sum(restricted**2) / np.sum(free**2) - 1))
     return len(free) * (log_variance(restricted) - log_variance(free))
 
 

@@ -16,11 +16,12 @@ from refimpl.core.checks import (
 )
 from refimpl.core.errors import DivergenceError, RefimplError
 from refimpl.core.inputs import as_array, as_vector
-from refimpl.core.lags import lag_names, latest_lags, with_trend
+from refimpl.core.lags import lag_names, latest_lags
 from refimpl.core.state import resolve_state
 from refimpl.core.types import Array, Data, Labelled, Matrix, Seed, Vector
 from refimpl.forecasting import engine
 from refimpl.forecasting.arma_errors import ArmaErrors
+from refimpl.plain.series import with_trend
 
 BURN_IN = 200
 # A path has diverged once it is this many times the size of its start and of its errors: by then

@@ -17,6 +17,7 @@ from refimpl.core.kernels import DEGREES, get_kernel
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Array, Data, Mask, Matrix, Vector
 from refimpl.forecasting.engine import Process
+from refimpl.plain import additive
 from refimpl.smoothing import additive_pilot as first_stage
 from refimpl.smoothing.arguments import check_bandwidths
 from refimpl.smoothing.exact import exact_fit, local_fits
@@ -89,7 +90,7 @@ class AdditiveModel(Model):
         weight = get_kernel(kernel)
         x, y, names = self.regressors.to_numpy(), self.values[:, 0], self.regressors.columns
         if interior_knots is None:
-            interior_knots = first_stage.knot_count(*x.shape)
+            interior_knots = additive.interior_knots(*x.shape)
         knots = check_integer(interior_knots, "interior_knots", maximum=len(y))
         if isinstance(bandwidth, pd.Series) and set(bandwidth.index) == set(names):
             bandwidth = bandwidth[names]
@@ -100,7 +101,7 @@ class AdditiveModel(Model):
             widths = check_bandwidths(bandwidth, len(names), "regressor")
 
         pilot, lacking = first_stage.additive_pilot(y, x, knots)
-        pseudo = first_stage.pseudo_responses(y, pilot)
+        pseudo = additive.pseudo_responses(y, pilot)
         if widths is None:
             pairs = zip(x.T, pseudo.T, strict=True)
             widths = np.array([first_stage.default_bandwidth(*pair, weight) for pair in pairs])

@@ -1,27 +1,20 @@
-"""The first stage of additive backfitting. Patrick and Harvill, section 2.1."""
+"""The first stage of additive backfitting. Patrick and Harvill, section 2.1.
+
+Tuned from ``plain.additive.pilot``, whose design is held a block of rows at a time.
+"""
 
 import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.kernels import Kernel
-from refimpl.core.least_squares import RANK_CUTOFF
-from refimpl.core.types import Integers, Matrix, Vector
+from refimpl.core.types import Matrix, Vector
 from refimpl.functional.estimators.bandwidths import rule_of_thumb
 from refimpl.functional.tuned.sample import Sample
+from refimpl.plain.bases import bin_edges, interval_of
+from refimpl.plain.regression import RANK_CUTOFF
 
 _ROWS_AT_ONCE = 4000
 _MOST_COLUMNS = 6000
-
-
-def knot_count(rows: int, columns: int) -> int:
-    """N: of order ``n^(2/5) ln n``, but with at most one coefficient for two rows."""
-    return max(int(min(rows**0.4 * np.log(rows), (rows / 2 - 1) / columns)), 0)
-
-
-def bin_numbers(x: Vector, knots: int) -> Integers:
-    """Bins 0 to N of equal width, closed on the left, and the last on both sides."""
-    interior = x.min() + (x.max() - x.min()) * np.arange(1, knots + 1) / (knots + 1)
-    return np.searchsorted(interior, x, side="right")
 
 
 def additive_pilot(response: Vector, regressors: Matrix, knots: int) -> tuple[Matrix, int]:
@@ -37,7 +30,7 @@ def additive_pilot(response: Vector, regressors: Matrix, knots: int) -> tuple[Ma
             f"the pilot would have {columns:,} coefficients, and the most is {_MOST_COLUMNS:,}: "
             "ask for fewer interior_knots"
         )
-    bins = np.column_stack([bin_numbers(x, knots) for x in regressors.T])
+    bins = np.column_stack([interval_of(x, bin_edges(x, knots)) for x in regressors.T])
     # Bin 0 has no indicator of its own. It points at the intercept, which is 1 already.
     positions = np.where(bins > 0, bins + knots * np.arange(width), 0)
 
@@ -55,12 +48,6 @@ def additive_pilot(response: Vector, regressors: Matrix, knots: int) -> tuple[Ma
     # Twice, because the rounding of one mean would shift every row, and then the whole fit.
     components -= components.mean(axis=0)
     return components - components.mean(axis=0), columns - int(rank)
-
-
-def pseudo_responses(response: Vector, pilot: Matrix) -> Matrix:
-    """Remove the mean and every pilot component but one. Column j keeps component j."""
-    others = pilot.sum(axis=1, keepdims=True) - pilot
-    return np.asarray((response - response.mean())[:, None] - others)
 
 
 def default_bandwidth(x: Vector, pseudo_response: Vector, kernel: Kernel) -> float:

@@ -1,4 +1,7 @@
-"""Local polynomial regression on binned data. Wand and Jones (1995), appendix D."""
+"""Local polynomial regression on binned data. Wand and Jones (1995), appendix D.
+
+Tuned from ``plain.smoothing.linear_bins`` and ``plain.smoothing.binned_smoother``.
+"""
 
 import math
 from dataclasses import dataclass
@@ -73,15 +76,6 @@ def linear_binning(
             sums[side] += np.bincount(left, weight * y[rows], size - 1)
     held = counts > _EMPTY
     return Bins(low, high, counts * held, sums * held)
-
-
-def discretise(bandwidths: Vector, levels: int) -> Vector:
-    """Round each bandwidth to the nearest of ``levels`` that are evenly spaced in logarithm."""
-    least, greatest = bandwidths.min(), bandwidths.max()
-    if levels == 1 or least == greatest:
-        return np.full(len(bandwidths), least)
-    step = np.log(greatest / least) / (levels - 1)
-    return np.asarray(least * np.exp(step * np.round(np.log(bandwidths / least) / step)))
 
 
 def binned_fit(bins: Bins, bandwidth: float, degree: int, derivative: int = 0) -> BinnedFit:

@@ -10,8 +10,9 @@ from refimpl.core.errors import RefimplError, warn
 from refimpl.core.inputs import as_vector, check_varies
 from refimpl.core.kernels import get_kernel
 from refimpl.core.types import Data, Mask, Vector
+from refimpl.plain.smoothing import rounded_bandwidths
 from refimpl.smoothing import arguments
-from refimpl.smoothing.binned import Bins, binned_fit, discretise, linear_binning
+from refimpl.smoothing.binned import Bins, binned_fit, linear_binning
 from refimpl.smoothing.exact import exact_fit
 
 if TYPE_CHECKING:
@@ -118,7 +119,7 @@ def locpoly(
         size = arguments.check_grid_size(arguments.GRID_SIZE if grid_size is None else grid_size)
         bins = _bin(x, y, x_range, size, truncate)
     size = len(bins.counts)
-    widths = discretise(arguments.check_bandwidths(bandwidth, size, "grid point"), levels)
+    widths = rounded_bandwidths(arguments.check_bandwidths(bandwidth, size, "grid point"), levels)
 
     estimate, deficient = np.empty(size), np.empty(size, dtype=bool)
     with np.errstate(all="ignore"):

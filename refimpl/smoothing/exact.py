@@ -1,4 +1,7 @@
-"""Local polynomial regression on the data as they are."""
+"""Local polynomial regression on the data as they are.
+
+Tuned from ``plain.smoothing.local_polynomial``.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,15 +1,15 @@
-"""The direct plug-in bandwidth of Ruppert, Sheather and Wand (1995)."""
+"""The direct plug-in bandwidth of Ruppert, Sheather and Wand (1995).
 
-from dataclasses import dataclass
+Tuned from ``plain.smoothing.plug_in_bandwidth``.
+"""
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from refimpl.core.checks import check_flag, check_integer, check_number, check_tail_share
-from refimpl.core.errors import CollinearityError, RefimplError, warn
+from refimpl.core.errors import RefimplError, warn
 from refimpl.core.inputs import check_varies
-from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Data, Vector
+from refimpl.plain import smoothing
 from refimpl.smoothing import arguments
 from refimpl.smoothing.binned import REACH, BinnedFit, Bins, binned_fit, linear_binning
 
@@ -21,16 +21,6 @@ _C3 = (4 * (1 / 2 + 2 * np.sqrt(2) - 4 / 3 * np.sqrt(3)) / np.sqrt(2 * np.pi)) *
 _QUARTIC = 5
 # Residuals this small beside y are rounding error.
 _NO_NOISE = 1e-13
-
-
-@dataclass(frozen=True)
-class BlockedQuartics:
-    """Quartics fitted to consecutive blocks. ``theta24`` is the mean of m'' times m''''."""
-
-    blocks: int
-    rss: float
-    variance: float
-    theta24: float
 
 
 def dpill(
@@ -97,37 +87,11 @@ def dpill(
     return float(span * _C1 * (variance / (theta22 * n)) ** (1 / 5))
 
 
-def blocked_quartics(x: Vector, y: Vector, blocks: int) -> BlockedQuartics:
-    """Fit sorted data in blocks of ``n // blocks`` rows, the last taking the rest.
-
-    Derivatives are with respect to x over its range.
-    """
-    rss = product = 0.0
-    cuts = len(x) // blocks * np.arange(1, blocks)
-    for block, response in zip(np.split(x, cuts), np.split(y, cuts), strict=True):
-        if len(np.unique(block)) < _QUARTIC:
-            raise CollinearityError("a block has fewer than five distinct x")
-        half = np.ptp(block) / 2
-        z = (block - block[0]) / half - 1
-        fit = least_squares(polynomial.polyvander(z, 4), response)
-        second, fourth = (
-            polynomial.polyval(z, polynomial.polyder(fit.coefficients, k)) for k in (2, 4)
-        )
-        rss += fit.ssr
-        product += second @ fourth * (np.ptp(x) / half) ** 6
-    return BlockedQuartics(blocks, rss, rss / (len(x) - _QUARTIC * blocks), product / len(x))
-
-
 def mallows_cp(
     x: Vector, y: Vector, most: int, noise_floor: float = 0.0
-) -> tuple[list[BlockedQuartics], Vector]:
+) -> tuple[list[smoothing.Quartics], Vector]:
     """The fit and the Cp of each number of blocks that fixes every quartic."""
-    fits = []
-    for blocks in range(1, min(most, len(x) // (_QUARTIC + 1)) + 1):
-        try:
-            fits.append(blocked_quartics(x, y, blocks))
-        except CollinearityError:
-            continue
+    fits = smoothing.blocked_quartics(x, y, most)
     if not fits:
         raise RefimplError(
             "x does not fix the pilot's quartic: it has fewer than five distinct values after "
@@ -135,8 +99,7 @@ def mallows_cp(
         )
     if min(fit.variance for fit in fits) <= noise_floor**2:
         raise RefimplError("y is a polynomial in x without noise, so no bandwidth is best")
-    scores = [fit.rss / fits[-1].variance - len(x) + 2 * _QUARTIC * fit.blocks for fit in fits]
-    return fits, np.array(scores)
+    return fits, smoothing.mallows_cp(fits, len(x))
 
 
 def _mean_squared_curvature(bins: Bins, bandwidth: float, margin: int, n: int) -> float:

@@ -9,13 +9,14 @@ import numpy as np
 from refimpl.core.checks import check_choice, check_integer, check_number
 from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.inputs import as_matrix, as_vector, check_varies
-from refimpl.core.least_squares import column_scale, null_columns
+from refimpl.core.least_squares import null_columns
 from refimpl.core.types import Data, Integers, Matrix, Seed, Vector
 from refimpl.forecasting import engine
 from refimpl.functional.estimators import forecasts
 from refimpl.functional.estimators.bandwidths import cross_validate
 from refimpl.functional.estimators.designs import LagDesign
 from refimpl.functional.estimators.local import local_across, local_smoother
+from refimpl.plain.regression import column_scale
 
 LAGS = (1, 2)
 SCORES = ("all-steps", "last-step")

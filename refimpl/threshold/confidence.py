@@ -1,4 +1,7 @@
-"""Hansen's confidence set for a threshold."""
+"""Hansen's confidence set for a threshold.
+
+Tuned from ``plain.threshold_tests.confidence_set``.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,6 +10,7 @@ import pandas as pd
 
 from refimpl.core.types import Matrix, Vector
 from refimpl.forecasting.engine import covariance_root
+from refimpl.plain import threshold_tests
 from refimpl.threshold.profile import candidate_cuts, ssr_curve
 from refimpl.threshold.sample import Sample
 
@@ -64,7 +68,7 @@ def confidence_set(
     )
     candidates, ssr = conditional_ssr(whitened, thresholds, which, trim)
     statistics = ssr - ssr[np.searchsorted(candidates, thresholds[which])]
-    critical_value = float(-2 * np.log(1 - np.sqrt(level)))
+    critical_value = threshold_tests.critical_value(level)
     kept = candidates[statistics <= critical_value]
     return ThresholdConfidenceSet(
         level=level,

@@ -1,4 +1,7 @@
-"""A threshold model with known coefficients, as the forecasting engine runs it."""
+"""A threshold model with known coefficients, as the forecasting engine runs it.
+
+Tuned from ``plain.threshold_paths.next_mean``.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +12,7 @@ import numpy as np
 from refimpl.core.state import StateVariable
 from refimpl.core.types import Array, Integers, Matrix, Vector
 from refimpl.forecasting.engine import Process, covariance_root
-from refimpl.threshold.sample import regime_of
+from refimpl.plain.threshold import regime_of
 from refimpl.threshold.terms import Terms
 
 

@@ -1,4 +1,7 @@
-"""Generalised impulse responses."""
+"""Generalised impulse responses.
+
+Tuned from ``plain.threshold_paths.impulse_responses``.
+"""
 
 import numpy as np
 

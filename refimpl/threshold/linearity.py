@@ -1,4 +1,7 @@
-"""Tests of the number of regimes."""
+"""Tests of the number of regimes.
+
+Tuned from ``plain.threshold_tests.tsay_test`` and ``plain.threshold_tests.sup_test``.
+"""
 
 import math
 from contextlib import suppress
@@ -9,13 +12,15 @@ import numpy as np
 from scipy import special
 from tqdm import tqdm
 
-from refimpl.base.hypothesis import HypothesisTest, bootstrap_pvalue
+from refimpl.base.hypothesis import HypothesisTest
 from refimpl.core.checks import check_integer
 from refimpl.core.criteria import log_variance
 from refimpl.core.errors import CollinearityError, RefimplError, warn
 from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Array, Integers, Matrix, Seed
 from refimpl.forecasting import engine
+from refimpl.plain import threshold_tests
+from refimpl.plain.regression import bootstrap_pvalue
 from refimpl.threshold.dynamics import Dynamics
 from refimpl.threshold.sample import Sample, fit_regimes
 from refimpl.threshold.search import NoThresholdError, search_thresholds
@@ -89,9 +94,7 @@ def sup_statistic(
         return _check_inexact(fit_regimes(nested, thresholds).resid, sample)
 
     free, restricted = resid_with(alternative), resid_with(null)
-    if kind == "LR":
-        return len(free) * (log_variance(restricted) - log_variance(free))
-    return float(len(free) * (np.sum(restricted**2) / np.sum(free**2) - 1))
+    return threshold_tests.sup_statistic(restricted, free, kind)
 
 
 def bootstrap_test(

@@ -3,17 +3,19 @@
 Every function takes an arranged sample. A threshold is then a cut: the number of rows at or
 below it. The sum of squares is infinite at a cut that is not admissible, because a regime has
 too few rows or collinear regressors.
+
+Tuned from ``plain.threshold.curve`` and ``plain.threshold.surface``.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from refimpl.core.least_squares import RANK_CUTOFF
 from refimpl.core.types import Integers, Mask, Matrix, Vector
+from refimpl.plain.regression import RANK_CUTOFF
+from refimpl.plain.threshold import fewest_rows
 from refimpl.threshold.sample import Sample
 from refimpl.threshold.updating import add_row, growing_fits, independent_columns, last_rows
 
@@ -30,11 +32,6 @@ class _Stretches:
 
     def __getitem__(self, which: Any) -> "_Stretches":
         return _Stretches(self.ssr[which], self.intercept[:, which])
-
-
-def fewest_rows(trim: float, rows: int) -> int:
-    """The smallest count that is at least ``trim`` of the rows: 7 of 100 are 0.07 of them."""
-    return max(math.ceil(trim * rows - 1e-9), 1)
 
 
 def candidate_cuts(sample: Sample, trim: float) -> Integers:

@@ -12,14 +12,15 @@ from refimpl.base import ParametricResult, Summary
 from refimpl.base.result import Future
 from refimpl.core.checks import check_choice, check_integer, check_level, check_number
 from refimpl.core.errors import RefimplError
-from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.inputs import as_vector
 from refimpl.core.types import Array, Data, Labelled, Matrix, Seed, Vector
 from refimpl.forecasting import engine
+from refimpl.plain.regression import two_sided_pvalues
+from refimpl.plain.threshold import regime_of
 from refimpl.threshold.confidence import ThresholdConfidenceSet, conditional_ssr, confidence_set
 from refimpl.threshold.dynamics import Dynamics
 from refimpl.threshold.impulse import responses_by_regime
-from refimpl.threshold.sample import fit_regimes, regime_of
+from refimpl.threshold.sample import fit_regimes
 from refimpl.threshold.specification import ThresholdSpecification
 
 if TYPE_CHECKING:

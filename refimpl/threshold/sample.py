@@ -7,8 +7,10 @@ from typing import Self
 import numpy as np
 
 from refimpl.core.errors import RefimplError
-from refimpl.core.least_squares import LeastSquares, least_squares
-from refimpl.core.types import Array, Integers, Matrix, Vector
+from refimpl.core.least_squares import least_squares
+from refimpl.core.types import Array, Matrix, Vector
+from refimpl.plain import threshold
+from refimpl.plain.regression import Regression
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +66,14 @@ class Sample:
         return coefficients
 
 
-def regime_of(state: Vector, thresholds: Vector) -> Integers:
-    """The i for which ``r[i-1] < state <= r[i]``, from 0. Sims (2017), equation (1.1)."""
-    return np.searchsorted(thresholds, state, side="left")
-
-
 def fit_regimes(
     sample: Sample, thresholds: Vector, names: Sequence[str] | None = None
-) -> LeastSquares:
+) -> Regression:
     """Least squares at given thresholds. Sims (2017), equation (2.4) and section 1.2.1.
 
     The coefficients are stacked: a common intercept, then those of each regime in turn.
     """
-    regime = regime_of(sample.state, thresholds)
-    blocks = [sample.regressors[:, : int(sample.common)]]
+    regime = threshold.regime_of(sample.state, thresholds)
     for number, columns in enumerate(sample.columns):
         inside = regime == number
         if inside.sum() <= len(columns):
@@ -86,5 +82,8 @@ def fit_regimes(
                 f"need at least {len(columns) + 1}: the threshold variable runs from "
                 f"{sample.state.min():g} to {sample.state.max():g}"
             )
-        blocks.append(sample.regressors[:, list(columns)] * inside[:, None])
-    return least_squares(np.hstack(blocks), sample.response, names)
+    own = [sample.regressors[:, list(columns)] for columns in sample.columns]
+    rows = threshold.Sample(
+        sample.response, sample.state, own, sample.regressors[:, : sample.common]
+    )
+    return least_squares(threshold.design(rows, regime), sample.response, names)

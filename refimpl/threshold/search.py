@@ -1,4 +1,7 @@
-"""Least-squares thresholds: over every candidate, or one after the other."""
+"""Least-squares thresholds: over every candidate, or one after the other.
+
+Tuned from ``plain.threshold.search``.
+"""
 
 from dataclasses import dataclass
 
@@ -6,7 +9,8 @@ import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.types import Array, Integers, Vector
-from refimpl.threshold.profile import candidate_cuts, fewest_rows, ssr_curve, ssr_surface
+from refimpl.plain.threshold import fewest_rows
+from refimpl.threshold.profile import candidate_cuts, ssr_curve, ssr_surface
 from refimpl.threshold.sample import Sample
 
 SEARCHES = ("exhaustive", "sequential")

@@ -1,12 +1,16 @@
-"""Choose the order, the delay and the number of regimes on one sample."""
+"""Choose the order, the delay and the number of regimes on one sample.
+
+Tuned from ``plain.threshold.selection_scores``.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from refimpl.core.criteria import information_criterion, log_variance
+from refimpl.core.criteria import log_variance
 from refimpl.core.errors import RefimplError
+from refimpl.plain.regression import information_criterion
 from refimpl.threshold.profile import candidate_cuts
 from refimpl.threshold.sample import Sample, fit_regimes
 from refimpl.threshold.search import NoThresholdError, check_search_size, search_thresholds

@@ -9,8 +9,9 @@ import numpy as np
 
 from refimpl.core.checks import check_lags
 from refimpl.core.errors import RefimplError
-from refimpl.core.lags import lag_matrix, lag_names, latest_lags
+from refimpl.core.lags import lag_names, latest_lags
 from refimpl.core.types import Array, Integers, Matrix
+from refimpl.plain.series import lag_matrix
 
 TRENDS = ("constant", "common", "none")
 

@@ -5,6 +5,8 @@ rotated into it. Running sums of cross-products would cost as little, but they s
 condition number. Rotations are as accurate as a fresh fit, whatever the level and the units.
 
 Triangles are (regressor, regressor + equation, fit) arrays.
+
+It takes the place of the refits in ``plain.threshold.sum_of_squares``.
 """
 
 import math
@@ -13,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.core.least_squares import RANK_CUTOFF
 from refimpl.core.types import Array, Mask, Matrix, Vector
+from refimpl.plain.regression import RANK_CUTOFF
 
 
 @dataclass(frozen=True, eq=False)

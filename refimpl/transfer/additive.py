@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from refimpl.core.bases import truncated_power_basis
-from refimpl.core.lags import with_trend
 from refimpl.core.types import Matrix, Vector
+from refimpl.plain.series import with_trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,22 +34,3 @@ def additive_design(arguments: Matrix, splines: Sequence[Spline], trend: str) ->
     """The intercept, then the basis of each column of ``arguments``."""
     blocks = [spline(x) for spline, x in zip(splines, arguments.T, strict=True)]
     return with_trend(np.hstack(blocks), trend)
-
-
-def percentile_knots(x: Vector, count: int) -> Vector:
-    """The quantiles j / (count + 1), of R's type 7, that are distinct and inside the range.
-
-    Ties leave fewer than ``count``: a quarter of the river's days have no precipitation.
-    """
-    # Whole-number positions make a knot that falls on an observation equal to it, exactly.
-    below, remainder = np.divmod((len(x) - 1) * np.arange(1, count + 1), count + 1)
-    ordered = np.sort(x)
-    knots = np.unique(
-        ordered[below] + remainder / (count + 1) * (ordered[below + 1] - ordered[below])
-    )
-    return np.asarray(knots[(knots > ordered[0]) & (knots < ordered[-1])])
-
-
-def most_knots(rows: int, degree: int) -> int:
-    """The end of the study's grid: ``int(5 n^(1 / (2 degree + 3)))``."""
-    return int(5 * rows ** (1 / (2 * degree + 3)))

@@ -2,6 +2,8 @@
 
 The sum of squares has many local minima in a knot, and is a step function of a cut-off. So
 each break in turn is tried at every candidate, with the others held.
+
+Tuned from ``plain.transfer_breaks``: the candidates are scored together, by projection.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,9 +12,9 @@ from functools import partial
 
 import numpy as np
 
-from refimpl.core.least_squares import column_scale
 from refimpl.core.types import Matrix, Vector
-from refimpl.linear.conditional import conditional_least_squares, white_noise
+from refimpl.plain.arma import conditional_least_squares, white_noise
+from refimpl.plain.regression import column_scale
 from refimpl.transfer.additive import Spline, additive_design
 
 MOST_CANDIDATES = 500

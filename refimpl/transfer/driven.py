@@ -1,4 +1,7 @@
-"""What the models that are driven by inputs share: above all, how their inputs are forecast."""
+"""What the models that are driven by inputs share: above all, how their inputs are forecast.
+
+The forecasts are tuned from ``plain.transfer_paths``.
+"""
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -19,10 +22,11 @@ from refimpl.core.checks import (
     check_sample,
 )
 from refimpl.core.errors import RefimplError
-from refimpl.core.lags import latest_lags, with_trend
+from refimpl.core.lags import latest_lags
 from refimpl.core.types import Array, Data, Integers, Matrix, Vector
 from refimpl.forecasting import engine
 from refimpl.linear.ar import AR, ARResult
+from refimpl.plain.series import with_trend
 from refimpl.transfer.terms import Term, by_input, term_values, upcoming_values
 
 

@@ -14,16 +14,16 @@ from refimpl.core.checks import (
     check_sample,
     check_tail_share,
 )
-from refimpl.core.criteria import CRITERIA, information_criterion, log_variance
+from refimpl.core.criteria import CRITERIA, log_variance
 from refimpl.core.errors import CollinearityError, RefimplError
-from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.inputs import as_vector, check_varies
 from refimpl.core.least_squares import check_full_rank, least_squares
 from refimpl.core.types import Data, Matrix, Vector
 from refimpl.linear.autoregression import order_scores
-from refimpl.linear.conditional import conditional_least_squares
-from refimpl.transfer.additive import Spline, additive_design, most_knots, percentile_knots
-from refimpl.transfer.alternating import alternating_least_squares
+from refimpl.plain.arma import conditional_least_squares
+from refimpl.plain.regression import information_criterion, two_sided_pvalues
+from refimpl.plain.transfer import alternating_least_squares, most_knots, percentile_knots
+from refimpl.transfer.additive import Spline, additive_design
 from refimpl.transfer.breaks import optimised_knots
 from refimpl.transfer.noise import checked_covariance_root, evaluate
 from refimpl.transfer.result import TransferResult
@@ -98,6 +98,7 @@ class TransferFunction(TransferSpecification):
         names = self._names(splines) + [f"ar.L{lag + 1}" for lag in range(self.ar_order)]
         names += [f"ma.L{lag + 1}" for lag in range(self.ma_order)]
         if fixed is None:
+            check_sample(len(response), self.ar_order, len(names))
             fit = estimator(response, design, *orders)
             root = checked_covariance_root(fit, response, design, names)
         else:
@@ -158,7 +159,7 @@ class TransferFunction(TransferSpecification):
         best = models[int(np.argmin(scores))]
         # Where no candidate can be fitted, this raises the first one's cause.
         errors = best._varied(ar_order=0, ma_order=0).fit().resid.to_numpy()
-        ar_scores = order_scores(errors, range(self.ar_order + 1), "none", criterion)
+        ar_scores = order_scores(errors, self.ar_order, "none", criterion)
         index = pd.MultiIndex.from_tuples(grid, names=["degree", "interior_knots"])
         return replace(
             best._varied(ar_order=int(np.argmin(ar_scores))).fit(),

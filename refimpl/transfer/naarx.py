@@ -11,10 +11,10 @@ import pandas as pd
 from refimpl.base import Summary
 from refimpl.core.checks import TRENDS, check_choice, check_lags, check_sample, check_tail_share
 from refimpl.core.errors import RefimplError
-from refimpl.core.inference import two_sided_pvalues
-from refimpl.core.lags import with_trend
 from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Data, Matrix, Vector
+from refimpl.plain.regression import two_sided_pvalues
+from refimpl.plain.series import with_trend
 from refimpl.transfer.breaks import best_position, break_candidates, free_candidates
 from refimpl.transfer.driven import DrivenModel, DrivenResult
 from refimpl.transfer.terms import Term, by_term, check_breaks, input_terms, lags_by_input

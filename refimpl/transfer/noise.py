@@ -7,18 +7,13 @@ import numpy as np
 from refimpl.core.errors import CollinearityError, RefimplError, warn
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Matrix, Vector
-from refimpl.linear.conditional import (
-    ArmaRegression,
-    gauss_newton_root,
-    noise_jacobian,
-    white_noise,
-)
-from refimpl.linear.likelihood import is_stationary
+from refimpl.plain.arima import is_stationary
+from refimpl.plain.arma import ArmaFit, gauss_newton_root, noise_jacobian, white_noise
 
 
 def evaluate(
     params: Vector, response: Vector, design: Matrix, ar_order: int, names: Sequence[str]
-) -> ArmaRegression:
+) -> ArmaFit:
     """The model at the regression's, the AR and the MA coefficients, in that order."""
     if len(params) != len(names):
         raise RefimplError(f"fixed needs one number for each of {list(names)}")
@@ -26,11 +21,11 @@ def evaluate(
     noise = white_noise(response - design @ coefficients, ar, ma)
     if not (np.abs(noise) < 1e100).all():
         raise RefimplError("the residuals diverge: the MA coefficients are not invertible")
-    return ArmaRegression(coefficients, ar, ma, noise, converged=True)
+    return ArmaFit(coefficients, ar, ma, noise, converged=True)
 
 
 def checked_covariance_root(
-    fit: ArmaRegression, response: Vector, design: Matrix, names: Sequence[str]
+    fit: ArmaFit, response: Vector, design: Matrix, names: Sequence[str]
 ) -> Matrix:
     """A root of the estimates' covariance, with a refusal or a warning where they mean little."""
     jacobian = noise_jacobian(design, response - design @ fit.coefficients, fit.ar, fit.ma)

@@ -16,7 +16,7 @@ from refimpl.core.types import Array, Data, Integers, Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
 from refimpl.forecasting.forecast import Forecast
-from refimpl.linear.conditional import white_noise
+from refimpl.plain.arma import white_noise
 from refimpl.transfer.additive import Spline, additive_design
 from refimpl.transfer.driven import DrivenResult
 from refimpl.transfer.specification import TransferSpecification

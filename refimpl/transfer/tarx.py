@@ -11,8 +11,8 @@ from refimpl.base import Summary
 from refimpl.core.checks import TRENDS, check_choice
 from refimpl.core.lags import lag_names
 from refimpl.core.types import Data, Matrix, Vector
+from refimpl.plain.threshold import regime_of
 from refimpl.threshold import TAR, TARResult
-from refimpl.threshold.sample import regime_of
 from refimpl.transfer.driven import DrivenModel, DrivenResult
 from refimpl.transfer.terms import Term, by_input
 

@@ -8,9 +8,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 import refimpl as ri
 from refimpl.core.bases import SplineBasis, place_knots
 from refimpl.core.criteria import log_variance
-from refimpl.core.inference import error_correlations, two_sided_pvalues
-from refimpl.core.least_squares import least_squares, null_columns, refine
+from refimpl.core.inference import error_correlations
+from refimpl.core.least_squares import least_squares, null_columns
 from refimpl.core.state import resolve_state
+from refimpl.plain.regression import refined, two_sided_pvalues
 
 
 def test_no_regressors_leave_an_empty_column_for_each_response():
@@ -84,6 +85,8 @@ def test_a_singular_residual_covariance_has_no_logarithm(resid):
 
 
 def test_refinement_moves_wrong_coefficients_to_the_right_ones():
-    mean, resid = refine(np.ones((4, 1)), np.array([1.0, 2, 3, 6]), np.ones(1), np.array([[0.5]]))
+    mean, resid, _ = refined(
+        np.ones((4, 1)), np.array([1.0, 2, 3, 6]), np.ones(1), np.array([[0.5]])
+    )
     assert_allclose(mean, [3])
     assert_allclose(resid, [-2, -1, 0, 3])

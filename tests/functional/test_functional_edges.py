@@ -12,7 +12,7 @@ from refimpl.core.kernels import KERNELS
 from refimpl.core.state import StateVariable
 from refimpl.functional.estimators import forecasts
 from refimpl.functional.estimators.backfitting import oracle_smoother
-from refimpl.functional.estimators.bandwidths import default_grid, first_lowest, rule_of_thumb
+from refimpl.functional.estimators.bandwidths import default_grid, rule_of_thumb
 from refimpl.functional.estimators.designs import LagDesign
 from refimpl.functional.estimators.local import local_smoother
 from refimpl.functional.estimators.spline import fit_spline_coefficients
@@ -20,6 +20,7 @@ from refimpl.functional.models.bandwidth_search import Candidates, Estimator, Se
 from refimpl.functional.models.order_search import search_orders
 from refimpl.functional.tuned.sample import Sample
 from refimpl.functional.tuned.windows import regress_windows
+from refimpl.plain.regression import first_lowest
 
 X, U, E = np.random.default_rng(0).standard_normal((3, 60))
 Y = X * np.sin(U) + 0.3 * E

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 import refimpl as ri
 from refimpl.core.kernels import KERNELS
 from refimpl.core.least_squares import pseudo_inverse
-from refimpl.functional.estimators.backfitting import interior_knot_count
 from refimpl.functional.tuned.windows import regress_windows
+from refimpl.plain.backfitting import interior_knots
 
 LYNX = np.log10(ri.datasets.lynx())
 FITS = {
@@ -112,9 +112,9 @@ def test_one_backfitted_term_is_the_local_fit(kernel, degree):
 
 
 def test_the_knot_rule_takes_the_smaller_limit():
-    assert interior_knot_count(500, 4) == 29
-    assert interior_knot_count(500, 10) == 24
-    assert interior_knot_count(15, 10) == 0
+    assert interior_knots(500, 4) == 29
+    assert interior_knots(500, 10) == 24
+    assert interior_knots(15, 10) == 0
 
 
 def test_the_pilot_and_the_pseudo_responses_are_labelled_and_consistent():

@@ -8,12 +8,13 @@ from scipy.optimize import minimize, minimize_scalar
 
 import refimpl as ri
 from refimpl.core.diagnostics import autocorrelations
-from refimpl.core.least_squares import demean
 from refimpl.linear.autoregression import autoregression
-from refimpl.linear.conditional import conditional_least_squares
 from refimpl.linear.curvature import standard_errors_from_curvature
 from refimpl.linear.generalised import covariance_factor
-from refimpl.linear.likelihood import _invertible, exact_forecast, maximum_likelihood
+from refimpl.linear.likelihood import exact_forecast, maximum_likelihood
+from refimpl.plain.arima import invertible
+from refimpl.plain.arma import conditional_least_squares
+from refimpl.plain.linear import demean
 
 NOISE = np.random.default_rng(0).standard_normal(200)
 
@@ -40,7 +41,7 @@ def test_the_symmetry_of_a_covariance_is_judged_in_its_own_units(unit):
 def test_conditional_least_squares_counts_the_arma_coefficients_too():
     # Two rows go to lags, and there are 1 + 2 + 1 coefficients.
     with pytest.raises(ri.RefimplError, match="need at least 7"):
-        conditional_least_squares(NOISE[:6], np.ones((6, 1)), 2, 1)
+        ri.ARIMA(NOISE[:6], (2, 0, 1)).fit(method="css")
 
 
 def test_demeaning_keeps_the_last_bit_of_a_large_level():
@@ -111,4 +112,4 @@ def test_an_integrated_forecast_assumes_nothing_about_the_level():
 
 def test_only_the_roots_inside_the_circle_are_turned_out():
     # (1 + 2z)(1 + z/4) has the autocorrelations of (1 + z/2)(1 + z/4).
-    assert_allclose(_invertible(np.array([2.25, 0.5])), [0.75, 0.125])
+    assert_allclose(invertible(np.array([2.25, 0.5])), [0.75, 0.125])

@@ -5,12 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 import refimpl as ri
-from refimpl.smoothing.additive_pilot import additive_pilot, knot_count
+from refimpl.plain.additive import interior_knots
+from refimpl.plain.smoothing import quartics_in_blocks
+from refimpl.smoothing.additive_pilot import additive_pilot
 from refimpl.smoothing.binned import Bins, binned_fit
 from refimpl.smoothing.plug_in import (
     _mean_squared_curvature,
     _pilot_fit,
-    blocked_quartics,
     mallows_cp,
 )
 
@@ -40,7 +41,7 @@ def test_a_pilot_must_reach_as_many_grid_points_as_its_polynomial_needs(degree, 
 
 
 def test_the_pilot_has_no_knot_unless_each_coefficient_gets_two_rows():
-    assert [knot_count(rows, 3) for rows in (1, 7, 8, 13, 14)] == [0, 0, 1, 1, 2]
+    assert [interior_knots(rows, 3) for rows in (1, 7, 8, 13, 14)] == [0, 0, 1, 1, 2]
 
 
 def test_a_kernel_that_reaches_no_neighbour_is_refused():
@@ -76,8 +77,8 @@ def test_a_negative_share_is_refused(share):
 def test_five_distinct_x_fix_a_quartic():
     # It passes through the five means, and m = x⁴ on a range of 1 has m'' m'''' = 288 x².
     x = np.repeat(np.linspace(0, 1, 5), 2)
-    fit = blocked_quartics(x, x**4 + np.resize([1, -1], 10), 1)
-    assert_allclose([fit.rss, fit.variance, fit.theta24], [10, 2, 288 * np.mean(x**2)])
+    fit = quartics_in_blocks(x, x**4 + np.resize([1, -1], 10), 1)
+    assert_allclose([fit.ssr, fit.variance, fit.theta24], [10, 2, 288 * np.mean(x**2)])
 
 
 def test_the_pilot_counts_the_columns_that_repeat_others():

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import refimpl as ri
-from refimpl.threshold.profile import candidate_cuts, fewest_rows, ssr_curve, ssr_surface
-from refimpl.threshold.sample import fit_regimes, regime_of
+from refimpl.plain.threshold import fewest_rows, regime_of
+from refimpl.threshold.profile import candidate_cuts, ssr_curve, ssr_surface
+from refimpl.threshold.sample import fit_regimes
 from refimpl_validation import samples
 
 AWKWARD = {

@@ -7,7 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import refimpl as ri
-from refimpl.threshold.profile import fewest_rows, ssr_curve, ssr_surface
+from refimpl.plain.threshold import fewest_rows
+from refimpl.threshold.profile import ssr_curve, ssr_surface
 from refimpl.threshold.sample import Sample
 from refimpl.threshold.updating import growing_fits
 

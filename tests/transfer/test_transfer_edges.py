@@ -8,9 +8,8 @@ from scipy.signal import lfilter
 
 import refimpl as ri
 from refimpl.core.checks import check_tail_share
-from refimpl.linear.conditional import ArmaRegression
-from refimpl.transfer.additive import most_knots, percentile_knots
-from refimpl.transfer.alternating import alternating_least_squares
+from refimpl.plain.arma import ArmaFit
+from refimpl.plain.transfer import alternating_least_squares, most_knots, percentile_knots
 from refimpl.transfer.breaks import best_position, free_candidates
 from refimpl.transfer.noise import checked_covariance_root
 
@@ -99,7 +98,10 @@ def test_half_the_rows_cannot_be_trimmed_from_each_side():
 def test_the_alternating_algorithm_counts_every_coefficient():
     # One row goes to the lag, and there are 2 + 1 + 1 coefficients.
     with pytest.raises(ri.RefimplError, match="need at least 6"):
-        alternating_least_squares(NOISE[:5, 0], NOISE[:5, 1:], 1, 1)
+        model = ri.TransferFunction(
+            NOISE[:5, 0], NOISE[:5, 1], 0, splines=False, ar_order=1, ma_order=1
+        )
+        model.fit(method="alternating")
 
 
 def test_invertibility_goes_by_the_sign_convention_of_a_moving_average():
@@ -107,7 +109,7 @@ def test_invertibility_goes_by_the_sign_convention_of_a_moving_average():
     invertible = np.array([1.2, 0.5])
 
     def root(ma, columns):
-        fit = ArmaRegression(np.zeros(2), np.empty(0), ma, NOISE[:12, 0], converged=True)
+        fit = ArmaFit(np.zeros(2), np.empty(0), ma, NOISE[:12, 0], converged=True)
         return checked_covariance_root(fit, NOISE[:12, 0], NOISE[:12, columns], list("abcd"))
 
     assert np.isfinite(root(invertible, [1, 2])).all()

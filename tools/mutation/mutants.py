@@ -12,15 +12,20 @@ from cosmic_ray.mutating import mutate_code
 from cosmic_ray.operators.provider import OperatorProvider
 
 FAMILIES = {
-    "core": "bases criteria inference kernels lags least_squares state",
+    "plain": " ".join(
+        path.stem for path in sorted(Path(__file__).parents[2].glob("refimpl/plain/[a-z]*.py"))
+    ),
+    "core": "bases criteria diagnostics inference kernels lags least_squares state",
     "forecasting": "arma_errors engine measures",
-    "functional": "arranged backfitting bandwidths constancy designs forecasts local second_stage "
-    "selection smoother spline spline_search tuning windows",
-    "linear": "autoregression conditional curvature diagnostics generalised likelihood yule_walker",
+    "functional": "estimators/arranged estimators/backfitting estimators/bandwidths "
+    "estimators/constancy estimators/designs estimators/forecasts estimators/local "
+    "estimators/smoother estimators/spline models/bandwidth_search models/order_search "
+    "models/spline_search tuned/kernel_windows tuned/sample tuned/second_stage tuned/windows",
+    "linear": "autoregression curvature generalised likelihood",
     "smoothing": "additive_pilot binned exact plug_in",
     "threshold": "confidence dynamics impulse linearity profile sample search selection "
     "simulation terms updating",
-    "transfer": "additive alternating breaks noise terms unit_root weights",
+    "transfer": "additive breaks noise terms unit_root weights",
 }
 MODULES = [f"{family}/{name}.py" for family, names in FAMILIES.items() for name in names.split()]
 

@@ -74,7 +74,11 @@ def summary(chosen: Sequence[RCase], context: Context) -> Verdict:
         scores = [each for case in group for each in score(case, context)]
         every += scores
         rows[name] = {"cases": len(group), **_row(scores)}
-        nearest = min(scores, key=lambda s: s.digits[0]), min(scores, key=lambda s: s.lead)
+        nearest = [
+            min(scores, key=lambda each: each.digits[0]),
+            min(scores, key=lambda each: each.lead),
+            min(scores, key=lambda each: each.plain_digits),
+        ]
         for each in scores:
             for comparison, worst in zip(each.comparisons(), nearest, strict=True):
                 if each is worst or not comparison.agrees:
@@ -93,5 +97,6 @@ def _row(scores: Sequence[Score]) -> dict[str, float]:
     return {
         "refimpl": min(each.digits[0] for each in scores),
         "R": min(each.digits[1] for each in scores),
+        "plain": min(each.plain_digits for each in scores),
         "least lead": min(each.lead for each in scores),
     }

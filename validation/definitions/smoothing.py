@@ -29,7 +29,9 @@ def locpoly(**inputs: Any) -> Values:
 
 @answers("smoothing.blocked_quartics")
 def blocked_quartics(x: Any, y: Any, most: int) -> Values:
-    return smoothing.blocked_quartics(x, y, most)._asdict()
+    fits = smoothing.blocked_quartics(x, y, most)
+    blocks, _, variance, theta24 = fits[np.argmin(smoothing.mallows_cp(fits, len(x)))]
+    return {"blocks": blocks, "variance": variance, "theta24": theta24 / np.ptp(x) ** 6}
 
 
 @answers("smoothing.dpill")

@@ -6,7 +6,7 @@ import numpy as np
 
 import refimpl as ri
 from refimpl.core.types import Integers, Vector
-from refimpl.threshold.profile import fewest_rows
+from refimpl.plain.threshold import fewest_rows
 from refimpl_validation.operation import Input, Operation, Output, Refusal, Stage, Values
 from refimpl_validation.operations import parts
 from refimpl_validation.operations import threshold_parts as shared

@@ -5,7 +5,7 @@ import numpy as np
 import refimpl as ri
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.types import Integers, Matrix, Vector
-from refimpl.transfer.unit_root import PERCENTILES, PROBABILITIES
+from refimpl.plain.unit_root import PERCENTILES, PROBABILITIES
 from refimpl_validation import samples
 from refimpl_validation.operation import Input, Operation, Output, Refusal, Stage, Values
 from refimpl_validation.operations import parts

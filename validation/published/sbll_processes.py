@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from refimpl.core.lags import lag_matrix
 from refimpl.core.types import Matrix, Vector
-from refimpl.functional.estimators.backfitting import interior_knot_count
+from refimpl.plain.backfitting import interior_knots
+from refimpl.plain.series import lag_matrix
 from refimpl.simulation import FCARProcess, sbll_expar, sbll_sine
 from refimpl.simulation.known import BURN_IN
 from refimpl_validation.case import Case, Context, KnownDifference, Verdict, judge
@@ -154,7 +154,7 @@ def _unsquared(context: Context) -> Verdict:
 
 def _knot_count(context: Context) -> Verdict:
     share = max(
-        order * (interior_knot_count(length - order, order) + 1) / length
+        order * (interior_knots(length - order, order) + 1) / length
         for order, length in product(ORDERS, LENGTHS)
     )
     note = (

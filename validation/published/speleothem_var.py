@@ -10,8 +10,8 @@ import pandas as pd
 from scipy import special
 from scipy.linalg import solve_discrete_lyapunov
 
-from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.types import Array, Matrix, Vector
+from refimpl.plain.regression import two_sided_pvalues
 from refimpl_validation.case import Case, Context, Headline, KnownDifference, Verdict, judge
 from refimpl_validation.compare import Comparison, claim, compare
 from refimpl_validation.published.speleothem_printed import (

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.types import Array, Mask, Vector
+from refimpl.plain.regression import two_sided_pvalues
 from refimpl_validation.case import Case, Context, KnownDifference, Verdict, judge
 from refimpl_validation.compare import Comparison, claim, compare
 from refimpl_validation.published.speleothem_printed import (

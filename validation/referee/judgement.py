@@ -9,6 +9,7 @@ import pandas as pd
 from refimpl_validation import wire
 from refimpl_validation.case import Context, RCase, Verdict, judge
 from refimpl_validation.compare import MOST_DIGITS, Comparison, claim, compare
+from refimpl_validation.definitions import plain_twin
 from refimpl_validation.operation import Operation, Values
 from refimpl_validation.referee import UNREFEREED, truth
 from refimpl_validation.referee.known import BEHIND, Behind
@@ -19,17 +20,22 @@ MOST_BEHIND = 1.0
 
 @dataclass(frozen=True)
 class Score:
-    """One quantity of one case: refimpl against the truth, and R against the truth."""
+    """One quantity of one case: the library, R and the plain definition, each against the truth."""
 
     case: str
     ours: Comparison
     theirs: Comparison
+    plain: Comparison
 
     @property
     def digits(self) -> tuple[float, float]:
         """refimpl's, then R's. An empty quantity has none to lose."""
         ours, theirs = self.ours.digits, self.theirs.digits
         return MOST_DIGITS if ours is None else ours, MOST_DIGITS if theirs is None else theirs
+
+    @property
+    def plain_digits(self) -> float:
+        return MOST_DIGITS if self.plain.digits is None else self.plain.digits
 
     @property
     def lead(self) -> float:
@@ -40,14 +46,16 @@ class Score:
         behind = BEHIND.get(self.case)
         return behind if behind and self.ours.quantity in behind.quantities else None
 
-    def comparisons(self) -> tuple[Comparison, Comparison]:
-        """With the truth, and then with R's digits or, in a known difference, with our pin."""
+    def comparisons(self) -> tuple[Comparison, Comparison, Comparison]:
+        """The library with the truth; with R's digits or our pin; the definition with the truth."""
         quantity = self.ours.quantity
         figures = "refimpl has {:.2f} digits, and R {:.2f}".format(*self.digits)
         if self.known:
             pin = self.known.digits
-            return self.ours, claim(f"{quantity} to {pin} digits", self.digits[0] >= pin, figures)
-        return self.ours, claim(f"{quantity} beside R", self.lead >= -MOST_BEHIND, figures)
+            digits = claim(f"{quantity} to {pin} digits", self.digits[0] >= pin, figures)
+        else:
+            digits = claim(f"{quantity} beside R", self.lead >= -MOST_BEHIND, figures)
+        return self.ours, digits, replace(self.plain, quantity=f"{quantity} in refimpl.plain")
 
 
 def score(case: RCase, context: Context) -> list[Score]:
@@ -55,19 +63,23 @@ def score(case: RCase, context: Context) -> list[Score]:
     recorded = ask_r(case) if context.live else read_fixture(case, context.fixtures)
     operation, inputs, theirs = case.operation, recorded["inputs"], recorded["outputs"]
     true, ours = _truth(operation, wire.dumps(inputs)), operation.run(inputs)
-    left_out = {*case.omits, *UNREFEREED.get(operation.name, ())}
+    twin = plain_twin(operation)
+    assert twin is not None
+    plain, left_out = twin.run(inputs), {*case.omits, *UNREFEREED.get(operation.name, ())}
     scores = []
     for name in {**true, **ours}:
         if name not in left_out:
-            answers = ours[name], theirs.get(f"right_{name}", theirs[name])
-            both = [compare(name, each, true[name], tolerance_for(case, name)) for each in answers]
-            scores.append(Score(case.id, *both))
+            answers = ours[name], theirs.get(f"right_{name}", theirs[name]), plain[name]
+            judged = [
+                compare(name, each, true[name], tolerance_for(case, name)) for each in answers
+            ]
+            scores.append(Score(case.id, *judged))
     return scores
 
 
 def judge_case(scores: Sequence[Score]) -> Verdict:
-    rows = {each.ours.quantity: each.digits for each in scores}
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=["refimpl", "R"]).round(1)
+    rows = {each.ours.quantity: (*each.digits, each.plain_digits) for each in scores}
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["refimpl", "R", "plain"]).round(1)
     comparisons = [comparison for each in scores for comparison in each.comparisons()]
     return with_known(judge(comparisons, tables={"Correct digits": table}), scores)
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from refimpl.core.bases import SplineBasis, place_knots
-from refimpl.core.criteria import CRITERIA, information_criterion, log_variance
-from refimpl.core.least_squares import RANK_CUTOFF, column_scale
+from refimpl.core.criteria import CRITERIA, log_variance
 from refimpl.core.types import Matrix, Vector
 from refimpl.functional.estimators.designs import LagDesign
 from refimpl.functional.estimators.spline import fit_spline_coefficients, spline_design
+from refimpl.plain.regression import RANK_CUTOFF, column_scale, information_criterion
 from refimpl.simulation import spline_expar
 from refimpl_validation.case import Context
 from refimpl_validation.studies.replication import Measure, Replications, replicate

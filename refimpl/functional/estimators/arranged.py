@@ -1,4 +1,7 @@
-"""Arranged local regression, as Sims (2017), section 1.3.1, describes Chen and Tsay's method."""
+"""Arranged local regression, as Sims (2017), section 1.3.1, describes Chen and Tsay's method.
+
+Tuned from ``plain.local.arranged``.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,6 +1,8 @@
-"""Spline-backfitted smoothing, SBLL and SBK. Patrick, Harvill and Sims (2015), section 2."""
+"""Spline-backfitted smoothing, SBLL and SBK. Patrick, Harvill and Sims (2015), section 2.
 
-import math
+Tuned from ``plain.backfitting.sbll``.
+"""
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -15,6 +17,8 @@ from refimpl.functional.estimators.smoother import Smoother
 from refimpl.functional.tuned.sample import Sample
 from refimpl.functional.tuned.second_stage import smooth_terms
 from refimpl.functional.tuned.windows import Estimates, regress_windows
+from refimpl.plain import backfitting
+from refimpl.plain.bases import bin_edges, interval_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,28 +75,18 @@ class BackfittedSmoother(TermSmoother):
         )
 
 
-def interior_knot_count(rows: int, terms: int) -> int:
-    """N of section 2.1, which keeps the pilot's coefficients to half the rows."""
-    return max(0, math.floor(min(rows**0.25 * math.log(rows), rows / (2 * terms) - 1)))
-
-
 def spline_pilot(sample: Sample) -> Pilot:
     """Equation (2). The bins do not overlap, so it is a separate regression in each."""
     u = sample.sorted_u[0]
-    count = interior_knot_count(*sample.regressors.shape)
-    interior = u[0] + (u[-1] - u[0]) * np.arange(1, count + 1) / (count + 1)
-    edges = np.concatenate([[0], u.searchsorted(interior), [len(u)]])
+    knots = bin_edges(u, backfitting.interior_knots(*sample.regressors.shape))
+    edges = np.concatenate([[0], u.searchsorted(knots[1:-1]), [len(u)]])
     response = sample.sort(sample.response)
     estimates = regress_windows(response, sample.sorted_regressors, edges[:-1], edges[1:])
-    return Pilot(
-        np.concatenate([u[:1], interior, u[-1:]]),
-        interior.searchsorted(sample.u[:, 0], "right"),
-        estimates.unscaled(sample.scale),
-    )
+    return Pilot(knots, interval_of(sample.u[:, 0], knots), estimates.unscaled(sample.scale))
 
 
 def pseudo_responses(sample: Sample, functions: Matrix) -> Matrix:
-    """Remove from the response every term but one. Column j of the result keeps term j."""
+    """``plain.backfitting.pseudo_response`` for all terms at once, a column each."""
     terms = functions * sample.regressors
     other_terms = terms.sum(axis=1, keepdims=True) - terms
     return np.asarray(sample.response - other_terms)
@@ -143,10 +137,9 @@ def oracle_smoother(
 
 def efficiency(estimate: Matrix, oracle: Matrix, truth: Matrix) -> Vector:
     """Equation (6) for each term, from the three functions at the observed u."""
-    loss = np.sum((estimate - truth) ** 2, axis=0)
-    if not loss.all():
+    if not np.sum((estimate - truth) ** 2, axis=0).all():
         raise RefimplError("an estimate equals the truth, so its efficiency is not defined")
-    return np.asarray(np.sqrt(np.sum((oracle - truth) ** 2, axis=0) / loss))
+    return backfitting.efficiency(oracle, estimate, truth)
 
 
 def backfitted_across(

@@ -1,4 +1,7 @@
-"""A bootstrap test that the coefficient functions are constant."""
+"""A bootstrap test that the coefficient functions are constant.
+
+Tuned from ``plain.local.constancy_test``.
+"""
 
 from dataclasses import replace
 
@@ -6,9 +9,10 @@ import numpy as np
 from tqdm import tqdm
 
 from refimpl.core.errors import RefimplError
-from refimpl.core.least_squares import RANK_CUTOFF, least_squares
+from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Array, Integers, Vector
 from refimpl.functional.estimators.smoother import Smoother
+from refimpl.plain.regression import RANK_CUTOFF
 
 _BATCH_VALUES = 2**21
 

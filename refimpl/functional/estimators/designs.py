@@ -6,10 +6,11 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from refimpl.core.lags import lag_matrix, latest_lags, with_trend
+from refimpl.core.lags import latest_lags
 from refimpl.core.state import StateVariable
 from refimpl.core.types import Array, Matrix, Vector
 from refimpl.functional.tuned.sample import Sample
+from refimpl.plain.series import lag_matrix, with_trend
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,8 @@
 """A smoother's forecasts, on plain arrays. Patrick, Harvill and Sims (2015), section 3.
 
 The naive and bootstrap forecasts are the engine's, run on :func:`process`.
+
+Tuned from ``plain.functional``.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""Local linear and local constant coefficient functions. Sims (2017), equations (1.6) and (3.4)."""
+"""Local linear and local constant coefficient functions. Sims (2017), equations (1.6) and (3.4).
+
+Tuned from ``plain.local.local_linear``.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self

@@ -1,4 +1,8 @@
-"""Coefficient functions as splines. Montoril, Morettin and Chiann, section 2."""
+"""Coefficient functions as splines. Montoril, Morettin and Chiann, section 2.
+
+Tuned from the fits of ``plain.splines``: one SVD gives the rank, and an orthonormal basis to fit
+on.
+"""
 
 from dataclasses import dataclass
 
@@ -6,21 +10,20 @@ import numpy as np
 
 from refimpl.core.checks import check_sample
 from refimpl.core.criteria import gaussian_log_likelihood
-from refimpl.core.least_squares import (
-    RANK_CUTOFF,
-    LeastSquares,
-    column_scale,
-    least_squares,
-    refine,
-)
+from refimpl.core.errors import RefimplError
+from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Matrix, Vector
-from refimpl.linear.conditional import (
+from refimpl.plain.arma import (
+    cochrane_orcutt,
     conditional_least_squares,
     gauss_newton_root,
+    generalised_least_squares,
     noise_jacobian,
     white_noise,
 )
-from refimpl.linear.generalised import cochrane_orcutt, generalised_least_squares
+from refimpl.plain.bases import by_term
+from refimpl.plain.linear import yule_walker_precision
+from refimpl.plain.regression import RANK_CUTOFF, Regression, column_scale, refined
 
 ERROR_METHODS = ("joint", "cochrane-orcutt")
 
@@ -59,9 +62,7 @@ class SplineFit:
 
 def spline_design(basis: Matrix, regressors: Matrix) -> Matrix:
     """The columns ``B_s(u) x_j`` of equation (2), ordered by regressor j and then by s."""
-    return (regressors[:, :, None] * basis[:, None, :]).reshape(
-        len(basis), regressors.shape[1] * basis.shape[1]
-    )
+    return by_term(regressors, basis)
 
 
 def fit_spline_coefficients(
@@ -94,22 +95,22 @@ def fit_spline_coefficients(
         covariance, ar_variances = together[:rank, :rank], np.diag(together)[rank:]
         whitened, df_resid = joint.noise, len(joint.noise) - rank - ar_order
     else:
-        fit: LeastSquares
+        fit: Regression
         if ar_order:
-            feasible = cochrane_orcutt(response, span, ar_order)
-            fit, errors, converged = feasible.regression, feasible.errors, feasible.converged
-            ar = errors.ar
-            ar_variances = np.diag(errors.unscaled_ar_covariance) / len(span)
+            if not least_squares(span, response).resid.any():
+                raise RefimplError("the model fits the data exactly, and leaves no errors to model")
+            fit, ar, converged = cochrane_orcutt(response, span, ar_order)
+            ar_variances = np.diag(yule_walker_precision(ar)) / len(span)
         elif covariance_factor is not None:
             fit = generalised_least_squares(response, span, covariance_factor)
         else:
             fit = least_squares(span, response)
         coordinates, whitened, df_resid = fit.coefficients, fit.resid[ar_order:], fit.df_resid
-        covariance = fit.ssr / df_resid * fit.unscaled_covariance
+        covariance = fit.ssr / df_resid * (fit.root @ fit.root.T)
 
     coefficients = to_coefficients @ coordinates
     if not ar_order and covariance_factor is None:
-        coefficients, _ = refine(design, response, coefficients, to_coefficients)
+        coefficients = refined(design, response, coefficients, to_coefficients).coefficients
     diagonal = np.ones(1) if covariance_factor is None else np.diag(covariance_factor)
     return SplineFit(
         coefficients=coefficients,

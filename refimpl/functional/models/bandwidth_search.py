@@ -13,15 +13,11 @@ from refimpl.core.inputs import as_array, as_matrix
 from refimpl.core.kernels import get_kernel
 from refimpl.core.types import Array, Data, Matrix, Vector
 from refimpl.functional.estimators.backfitting import backfitted_across, backfitted_smoother
-from refimpl.functional.estimators.bandwidths import (
-    DEFAULT_FOLDS,
-    cross_validate,
-    default_grid,
-    first_lowest,
-)
+from refimpl.functional.estimators.bandwidths import DEFAULT_FOLDS, cross_validate, default_grid
 from refimpl.functional.estimators.local import local_across, local_smoother
 from refimpl.functional.estimators.smoother import Smoother
 from refimpl.functional.tuned.sample import Sample
+from refimpl.plain.regression import first_lowest
 
 RULES = ("rule-of-thumb", "cross-validation")
 # The square of a distance in bandwidths must stay within float64.

@@ -1,4 +1,7 @@
-"""Choose an autoregression's order, delay and bandwidth together."""
+"""Choose an autoregression's order, delay and bandwidth together.
+
+Tuned from ``plain.functional.selection_scores``.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,9 +14,9 @@ from tqdm import tqdm
 from refimpl.core.checks import check_sample
 from refimpl.core.inputs import check_varies
 from refimpl.core.types import Matrix
-from refimpl.functional.estimators.bandwidths import first_lowest
 from refimpl.functional.estimators.designs import LagDesign
 from refimpl.functional.models.bandwidth_search import Candidates, Estimator, Search
+from refimpl.plain.regression import first_lowest
 
 
 def search_orders(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from refimpl.core.bases import PLACEMENTS, SplineBasis, place_knots
 from refimpl.core.checks import check_candidates, check_choice, check_sample
-from refimpl.core.criteria import CRITERIA, information_criterion, log_variance
+from refimpl.core.criteria import CRITERIA, log_variance
 from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.inputs import as_matrix, as_vector
 from refimpl.core.least_squares import check_full_rank
@@ -22,6 +22,7 @@ from refimpl.functional.estimators.spline import (
 from refimpl.functional.results.spline import SplineResult
 from refimpl.functional.specification import FunctionalSpecification
 from refimpl.linear.generalised import covariance_factor
+from refimpl.plain.regression import information_criterion
 
 # The range that Montoril, Morettin and Chiann search for the sunspots.
 DEFAULT_KNOTS = range(2, 7)

@@ -18,7 +18,7 @@ from refimpl.core.checks import (
 )
 from refimpl.core.errors import RefimplError
 from refimpl.core.kernels import DEGREES
-from refimpl.core.lags import lag_names, with_trend
+from refimpl.core.lags import lag_names
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.state import resolve_state
 from refimpl.core.types import Data
@@ -29,6 +29,7 @@ from refimpl.functional.models.local import Bandwidth, FunctionalAutoregression,
 from refimpl.functional.models.spline_search import search_spline
 from refimpl.functional.results.smoothers import ArrangedResult, BackfittedResult
 from refimpl.functional.results.spline import SplineResult
+from refimpl.plain.series import with_trend
 
 
 class UnivariateModel(FunctionalModel):

@@ -10,13 +10,13 @@ from refimpl.base import ParametricResult, Summary
 from refimpl.base.result import Future
 from refimpl.core.bases import SplineBasis
 from refimpl.core.errors import RefimplError, warn
-from refimpl.core.inference import two_sided_pvalues
 from refimpl.core.types import Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
 from refimpl.functional.estimators.spline import SplineFit, spline_design
 from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
+from refimpl.plain.regression import two_sided_pvalues
 
 _TITLES = {
     "ols": "least squares",

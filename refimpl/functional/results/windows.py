@@ -8,17 +8,16 @@ import numpy as np
 import pandas as pd
 
 from refimpl.base import HypothesisTest, Summary
-from refimpl.base.hypothesis import bootstrap_pvalue
 from refimpl.base.result import Future
 from refimpl.core.errors import warn
 from refimpl.core.types import Array, Data, Mask, Seed
 from refimpl.forecasting import engine
 from refimpl.functional.estimators import forecasts
-from refimpl.functional.estimators.bandwidths import first_lowest
 from refimpl.functional.estimators.constancy import constancy_statistics
 from refimpl.functional.estimators.smoother import Smoother
 from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
+from refimpl.plain.regression import bootstrap_pvalue, first_lowest
 
 # A few deficient windows, at isolated values of u, are ordinary. More than this share is not.
 _MANY_DEFICIENT = 0.1

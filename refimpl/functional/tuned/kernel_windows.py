@@ -1,4 +1,7 @@
-"""Kernel regressions, each on the run of sorted rows that its kernel reaches."""
+"""Kernel regressions, each on the run of sorted rows that its kernel reaches.
+
+Tuned from ``plain.local.local_window``.
+"""
 
 from refimpl.core.kernels import Kernel
 from refimpl.core.types import Array, Integers, Matrix, Vector

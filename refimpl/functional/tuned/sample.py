@@ -1,4 +1,7 @@
-"""A sample in plain arrays, which keeps its rows sorted by u for the windows to run along."""
+"""A sample in plain arrays, which keeps its rows sorted by u for the windows to run along.
+
+The definitions in ``plain.local`` weigh every row instead.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,8 +9,8 @@ from typing import Self
 
 import numpy as np
 
-from refimpl.core.least_squares import column_scale
 from refimpl.core.types import Array, Integers, Matrix, Vector
+from refimpl.plain.regression import column_scale
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,7 @@
-"""Smooth each term on its own regressor. Patrick, Harvill and Sims (2015), equation (3)."""
+"""Smooth each term on its own regressor. Patrick, Harvill and Sims (2015), equation (3).
+
+Tuned from ``plain.backfitting.second_stage``.
+"""
 
 import numpy as np
 

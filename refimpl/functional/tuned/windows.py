@@ -2,6 +2,8 @@
 
 Kernel windows, pilot bins and arranged windows all come down to this. Arrays of data are laid
 out (column, row) here, so that the long axis is the contiguous one.
+
+Tuned from ``plain.local.weighted_window``.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,8 +12,9 @@ from typing import Self
 
 import numpy as np
 
-from refimpl.core.least_squares import RANK_CUTOFF, pseudo_inverse
+from refimpl.core.least_squares import pseudo_inverse
 from refimpl.core.types import Array, Integers, Mask, Matrix, Vector
+from refimpl.plain.regression import RANK_CUTOFF
 
 _BATCH_VALUES = 2**17
 
