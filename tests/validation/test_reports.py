@@ -203,12 +203,14 @@ def test_the_page_of_a_check_says_what_was_not_checked(browser, tmp_path):
         "largest": {"AR": {"rows": 70001, "lags": 33, "series": 0}},
         "coverage": {"AR": ["Not covered: trend none."]},
     }
+    declined = Outcome("ar.fit/b", "AR", "fresh", Verdict("skipped"), details={"unsupported": "no"})
     lacking = Outcome("var.fit", "var.fit", UNIMPLEMENTED, Verdict("skipped"))
-    (tmp_path / "check.html").write_text(html.render([RUN[0], lacking], about), "utf-8")
+    (tmp_path / "check.html").write_text(html.render([RUN[0], declined, lacking], about), "utf-8")
     browser.open((tmp_path / "check.html").as_uri())
     assert browser.visible("h2") == ["Checked only in part", "Operations", "Every case"]
     text = re.sub(r"\s+", " ", browser.visible("body")[0])
-    assert "1 operations not implemented. No large case was asked." in text
+    assert "1 unsupported; 1 operations not implemented. No large case was asked." in text
     assert (
-        "Not covered: trend none." in text and "AR 1 13.0 1 pass rows 70,001, lags 33 1 not" in text
+        "Not covered: trend none." in text
+        and "AR 2 13.0 1 pass, 1 unsupported rows 70,001, lags 33 1 not" in text
     )

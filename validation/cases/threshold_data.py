@@ -66,7 +66,7 @@ class Spec:
     def state(self) -> Vector:
         """The threshold variable over the sample, to size and place a case's other inputs by."""
         data, option = self.data(), self.options.get
-        source = data.get("outside_series")
+        source: Any = data.get("outside_series")
         if source is None:
             source = sum(
                 weight * data["y"][:, j] for j, weight in enumerate(option("weights", [1]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from refimpl_validation.case import STATUSES, Outcome, count_findings
+from refimpl_validation.case import Outcome, count_findings
 
 # The evidence of the one outcome that stands for an operation which a candidate lacks.
 UNIMPLEMENTED = "not implemented"
@@ -57,17 +57,16 @@ def total(outcomes: Sequence[Outcome]) -> str:
 
 def tally(outcomes: Sequence[Outcome]) -> str:
     """By status, such as "12 pass, 1 known-difference"."""
-    statuses = Counter(outcome.verdict.status for outcome in outcomes)
-    return in_words({status: statuses[status] for status in STATUSES if statuses[status]})
+    return in_words(_in_order(Counter(map(_status, outcomes))))
 
 
 def label(outcome: Outcome) -> str:
     """What a case is counted as: its finding, or its status where it has none."""
-    return outcome.finding or outcome.verdict.status
+    return outcome.finding or _status(outcome)
 
 
 def counts(outcomes: Sequence[Outcome]) -> dict[str, int]:
-    return count_findings(map(label, outcomes))
+    return _in_order(Counter(map(label, outcomes)))
 
 
 def in_words(counted: Mapping[str, int]) -> str:
@@ -80,3 +79,13 @@ def table_text(table: pd.DataFrame) -> str:
 
 def number(value: float) -> str:
     return f"{value:.5g}"
+
+
+def _status(outcome: Outcome) -> str:
+    """A case that a candidate declined is skipped, but goes by the candidate's own word."""
+    declined = outcome.verdict.status == "skipped" and "unsupported" in outcome.details
+    return "unsupported" if declined else outcome.verdict.status
+
+
+def _in_order(counted: Counter[str]) -> dict[str, int]:
+    return count_findings(counted.elements()) | counted
