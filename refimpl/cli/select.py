@@ -1,15 +1,16 @@
 """``refimpl select``."""
 
 import math
+import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import refimpl
-from refimpl.cli import contest, drawing, verdict
+from refimpl.cli import contest, drawing, origins, verdict
 from refimpl.cli.columns import SERIES_KEYWORDS, STATE_KEYWORDS, Columns, read_columns
 from refimpl.cli.console import Refusal, on_terminal
 from refimpl.cli.families import FAMILIES
@@ -43,7 +44,6 @@ Examples:
       --lags 2 --steps 3 --plot errors.png
   refimpl select river.csv --column flow --inputs temp --known-ahead
 """
-_MOST_ORIGINS = 150
 _DEFAULT_PATHS = 200
 # A model that fails at more of the origins is left out, so that it does not cost the rest theirs.
 _MOST_FAILURES = 0.1
@@ -59,11 +59,12 @@ def _count(name: str, text: str, default: int | None = None) -> drawing.Decorato
 @click.argument("file")
 @model_options(several=True, required=False)
 @_count("--steps", "How far ahead. Default: 1.", 1)
+@_count("--train-size", "The rows that the first origin sees. Default: half.")
 @_count(
-    "--train-size",
-    f"The rows that the first origin sees. Default: half, or all but {_MOST_ORIGINS}.",
+    "--stride",
+    f"The distance between origins. Default: what gives about {origins.USUAL_COUNT}, "
+    "or 1 with --train-size.",
 )
-@_count("--stride", "The distance between origins. Default: 1.", 1)
 @click.option("--fixed-window", is_flag=True, help="Fit on the last --train-size rows only.")
 @click.option("--refit/--no-refit", default=True, help="Fit at each origin (default), or once.")
 @click.option("--known-ahead", is_flag=True, help="Let forecasts read the outside series' future.")
@@ -91,9 +92,8 @@ def select(
     several, steps = len(columns.modelled) > 1, flags["steps"]
     plans = [plan.bound(columns) for plan in contest.candidates(model, estimator, given, several)]
 
-    rows = len(columns.table)
-    size = flags["train_size"] or max(
-        rows // 2, rows - steps + 1 - _MOST_ORIGINS * flags["stride"], 1
+    size, flags["stride"] = origins.place(
+        columns.table.index, steps, flags["train_size"], flags["stride"]
     )
     pilot = contest.pilot_settings(columns.y.iloc[:size], given)
     order = pilot.get("lags") or contest.longest_lag(given.get("lags", 1))
@@ -109,7 +109,7 @@ def select(
     result = verdict.judge(loss, tried, math.ceil(steps / flags["stride"]), caveat)
     scores = _scores(evaluation, columns)
     outputs.deliver(
-        text=lambda: _text(evaluation, entrants, scores, loss, result),
+        text=lambda: _text(evaluation, entrants, scores, loss, result, flags["stride"]),
         table=lambda: scores,
         document=lambda: {
             "command": "select",
@@ -150,16 +150,20 @@ def _evaluate(entrants: Mapping[str, Plan], columns: Columns, settings: Keywords
     from refimpl.core.errors import warn
 
     keywords = (SERIES_KEYWORDS + STATE_KEYWORDS) * bool(columns.outside.shape[1])
+
+    def roll(rows: slice, **changes: Any) -> "Evaluation":
+        return refimpl.rolling_origin(
+            columns.y.iloc[rows],
+            {name: contest.fitter(plan) for name, plan in entrants.items()},
+            **{**settings, "known_ahead": keywords * settings["known_ahead"], **changes},
+            outside_series=dict.fromkeys(keywords, columns.outside.iloc[rows]),
+        )
+
     with warnings.catch_warnings():
         # Its one warning for all the models gives way to one for each, below.
         warnings.simplefilter("ignore", refimpl.RefimplWarning)
-        evaluation = refimpl.rolling_origin(
-            columns.y,
-            {name: contest.fitter(plan) for name, plan in entrants.items()},
-            **{**settings, "known_ahead": keywords * settings["known_ahead"]},
-            outside_series=dict.fromkeys(keywords, columns.outside),
-            progress=on_terminal(),
-        )
+        _state_time(roll, len(columns.table), settings)
+        evaluation = roll(slice(None), progress=on_terminal())
     total, counts = len(evaluation.origins), evaluation.counts
     kept = counts.index[counts["failed"] <= _MOST_FAILURES * total]
     troubles = {}
@@ -174,6 +178,25 @@ def _evaluate(entrants: Mapping[str, Plan], columns: Columns, settings: Keywords
     for trouble in troubles.values():
         warn(trouble)
     return evaluation.only(*kept)
+
+
+def _state_time(roll: Callable[..., object], rows: int, settings: Keywords) -> None:
+    """Time the middle origin, and speak up if all of them will take long."""
+    size, steps, jobs = settings["train_size"], settings["steps"], settings["jobs"]
+    ends = range(size, rows - steps + 1, settings["stride"])
+    if len(ends) < 10 or not settings["refit"]:
+        return
+    end = ends[len(ends) // 2]
+    size = size if settings["window"] == "fixed" else end
+    cores = os.cpu_count() or 1
+    duration = origins.expected_time(
+        lambda: roll(slice(end - size, end + steps), train_size=size, jobs=1),
+        len(ends),
+        min(jobs, cores) if jobs > 0 else cores,
+    )
+    if duration:
+        cures = "--jobs -1 or " * (jobs == 1) + "--no-refit"
+        click.echo(f"{len(ends)} origins will take about {duration}. {cures} is quicker.", err=True)
 
 
 def _cause(text: str) -> str:
@@ -215,9 +238,11 @@ def _text(
     scores: "pd.DataFrame",
     loss: "pd.DataFrame",
     result: verdict.Verdict,
+    stride: int,
 ) -> str:
-    benchmark, origins = evaluation.models[0], evaluation.common_origins
-    first, last = iso_labels(origins[[0, -1]])
+    benchmark, scored = evaluation.models[0], evaluation.common_origins
+    first, last = iso_labels(scored[[0, -1]])
+    apart = f" {stride} rows apart" * (stride > 1)
     steps = scores.index.get_level_values("step").max()
     rmse = (scores["rmse"] ** 2).groupby(level=["model", "series"], sort=False).mean() ** 0.5
     series = list(rmse[benchmark].index)
@@ -225,7 +250,7 @@ def _text(
     setting = evaluation.setting.partition(", future")
     known = ", with the outside series known ahead" * bool(setting[1])
     intro = (
-        f"RMSE of forecasts {ahead} ahead, from {len(origins)} origins, {first} to {last} "
+        f"RMSE of forecasts {ahead} ahead, from {len(scored)} origins{apart}, {first} to {last} "
         f"({setting[0]}){known}."
     )
     lines = [["model", *series, f"over {benchmark}", "flags"]]

@@ -1,10 +1,13 @@
+import itertools
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import refimpl as ri
-from refimpl.cli import verdict
+from refimpl.cli import origins, verdict
 from refimpl.cli.select import _figure
 
 
@@ -45,6 +48,40 @@ def test_later_rows_do_not_move_the_settings(run, sst):
     before = run.json(line)["models"]
     sst.where(np.arange(72) < 60, 100 * np.cos(np.arange(72))).to_csv("sst.csv")
     assert run.json(line)["models"] == before
+
+
+def test_the_origins_are_spread_over_the_second_half_and_named(run):
+    times = pd.date_range("2022-06-01", periods=720, freq="2min", name="time")
+    pd.Series(np.random.default_rng(0).normal(size=720), times, name="y").to_csv("y.csv")
+    text = " ".join(run("select y.csv --model tar --lags 1 --no-refit").stdout.split())
+    assert "180 origins 2 rows apart, 2022-06-01T12:00:00 to 2022-06-01T23:56:00" in text
+
+
+@pytest.mark.parametrize(
+    ("frequency", "rows", "field", "phases"),
+    [("h", 7200, "hour", 12), ("D", 2100, "day_of_week", 7), ("B", 1500, "dayofweek", 5)]
+    + [("MS", rows, "month", 12) for rows in (600, 900, 1800)],
+)
+def test_the_origins_do_not_lock_on_to_the_season(frequency, rows, field, phases):
+    index = pd.date_range("1900", periods=rows, freq=frequency)
+    size, stride = origins.place(index, 1, None, None)
+    targets = index[size::stride]
+    assert getattr(targets, field).nunique() >= phases
+    assert 60 <= len(targets) <= 340
+    assert rows / 2 <= size < 0.51 * rows and targets[-1] == index[-1]
+
+
+def test_a_given_start_or_stride_places_the_origins():
+    assert origins.place(pd.RangeIndex(1000), 1, 700, None) == (700, 1)
+    assert origins.place(pd.RangeIndex(1000), 1, None, 2) == (700, 2)
+
+
+def test_long_work_states_its_time(run, monkeypatch):
+    line = "select sst.csv --model tar --lags 1 --train-size 62"
+    for seconds, words in ((0.1, ""), (12, "10 origins will take about 2 minutes")):
+        clock = SimpleNamespace(perf_counter=itertools.count(0, seconds).__next__)
+        monkeypatch.setattr(origins, "time", clock)
+        assert run(line).stderr.partition(".")[0] == words
 
 
 def test_a_model_that_fails_is_left_out_and_said_to_be(run):
