@@ -1,6 +1,6 @@
 """Check that an index runs forward in equal steps, and continue it."""
 
-from datetime import date
+from datetime import date, tzinfo
 from typing import Any
 
 import numpy as np
@@ -72,6 +72,28 @@ def dates_as_times(index: pd.Index) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.array(list(index), dtype="datetime64[s]"))
 
 
+def local_times(wall: pd.DatetimeIndex, zone: tzinfo | None) -> pd.DatetimeIndex:
+    """Clock readings in a zone. One that is skipped moves on; one that recurs is the first."""
+    return wall.tz_localize(zone, ambiguous=np.ones(len(wall), bool), nonexistent="shift_forward")
+
+
+def daily_clock(index: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
+    """The clock readings that :func:`local_times` turns into these, if all share a time of day."""
+    wall = index.tz_localize(None)
+    days = wall.normalize()
+    wall = days + (wall - days).min()
+    same = local_times(wall, index.tz).tz_localize(None) == index.tz_localize(None)
+    return wall if same.all() and wall.is_unique else None
+
+
+def time_range(start: pd.Timestamp, count: int, step: Any, zone: tzinfo | None) -> pd.DatetimeIndex:
+    """Calendar steps from a clock reading, which a change of the clock cannot stop."""
+    wall = pd.date_range(start, periods=count, freq=step, unit=start.unit)
+    if wall.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans:
+        return local_times(wall, zone)
+    return pd.date_range(start, periods=count, freq=step, unit=start.unit, tz=zone)
+
+
 def _continue_numbers(numbers: Any, steps: int) -> Any:
     gaps = np.diff(numbers)
     if len(gaps) == 0 or gaps[0] == 0:
@@ -85,7 +107,21 @@ def _continue_numbers(numbers: Any, steps: int) -> Any:
 
 
 def _continue_times(index: Any, steps: int) -> pd.Index | None:
-    step = index.freq or type(index)(index, freq="infer").freq
+    by_days = isinstance(index.freq, pd.offsets.Day)  # A Tick as well, in pandas 2.
+    elapsed = isinstance(index.freq, pd.offsets.Tick) and not by_days
+    zone = getattr(index, "tz", None)
+    if zone is not None and not elapsed and (wall := daily_clock(index)) is not None:
+        ahead = _continue_by(wall, index.freq, steps)
+        if ahead is None:
+            return None
+        if ahead.freq is None:
+            return local_times(ahead, zone).rename(index.name)
+        return time_range(ahead[0], steps, ahead.freq, zone).rename(index.name)
+    return _continue_by(index, index.freq, steps)
+
+
+def _continue_by(index: Any, step: Any, steps: int) -> Any:
+    step = step or type(index)(index, freq="infer").freq
     gaps = np.diff(index.asi8)
     if step is None and isinstance(index, pd.DatetimeIndex) and len(index) > 1:
         # pandas infers no frequency for a fixed day inside the month, such as the 15th.
