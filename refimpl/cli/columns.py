@@ -89,8 +89,12 @@ def read_columns(
     wanted = list(chosen)
     for name in series + states:
         wanted += [name] * (_find(name, wanted, loosely=False) is None)
+    one_series = not any(each.several or each.explained_by for each in families)
+    if one_series and wanted in ([], ["value"]):
+        reading = {"wide": "stack", **reading}
     with working("Reading"):
         table = refimpl.read_table(file, **{**reading, "columns": None if everything else wanted})
+    times = table.attrs.pop("time_columns", [])
     if isinstance(table.index, pd.RangeIndex) and table.index.name is None:
         table.index = pd.RangeIndex(1, len(table) + 1, name="t")
     for name in table.columns[table.isna().any()]:
@@ -104,6 +108,7 @@ def read_columns(
     if not chosen:
         # A model of several series may switch on one of them, and a model of one on itself.
         spare = [name for name in table if name not in whole.respelled("inputs", series)]
+        spare = [name for name in spare if name not in times] or spare
         rest = [name for name in spare if name not in whole.respelled("inputs", states)]
         modelled = spare if any(each.several for each in families) else rest or spare
     _check_count(modelled, families)

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from refimpl.base import Result
 
 # Positions in one file say nothing of another.
-_OF_ONE_FILE = ("sheet", "skip_row", "header")
+_OF_ONE_FILE = ("sheet", "member", "skip_row", "last_row", "header")
+_LONGEST_HOLIDAY = 11  # days: a week and its weekends
 _FORECASTING_INPUTS = {"input_ar_order", "input_trend"}
 
 
@@ -35,7 +36,7 @@ def fit_with_future(
     names = plan.outside_columns(columns.modelled)
     if not names:
         raise Refusal(f"--future is for outside series, and this {plan.family.name} reads none")
-    rows = _read_future(future, file, reading, names, columns.table.index)
+    rows = _read_future(future, file, reading, names, columns.table)
     fit = plan.fit(columns.y, columns.outside, progress=True)
     ahead = {
         keyword: rows[[name for name in plan.given[keyword] if name in names]].to_numpy()
@@ -45,9 +46,12 @@ def fit_with_future(
 
 
 def _read_future(
-    future: str, file: str, reading: Keywords, names: list[str], past: "pd.Index"
+    future: str, file: str, reading: Keywords, names: list[str], data: "pd.DataFrame"
 ) -> "pd.DataFrame":
-    """The rows that follow ``past``. Rows with times may start earlier: those are passed over."""
+    """The rows that follow ``data``, whose calendar learns their holidays.
+
+    Rows with times may start earlier: those are passed over.
+    """
     import pandas as pd
 
     from refimpl.core.time_index import future_index
@@ -58,11 +62,14 @@ def _read_future(
         for keyword, value in reading.items()
         if same or keyword not in _OF_ONE_FILE or value == "none"
     }
+    if _has_holidays(data.index):
+        options.setdefault("gaps", "keep")
     table = refimpl.read_table(future, **{**options, "columns": names})
     if isinstance(table.index, pd.RangeIndex) and table.index.name is None:
         if same:
             raise Refusal("--future can be FILE itself only if a time column tells its rows apart")
         return table
+    past = data.index = _with_holidays_of(table.index, data.index)
     expected = future_index(past, len(table))
     if expected is None:
         raise Refusal(
@@ -78,6 +85,27 @@ def _read_future(
             f"{iso_labels(expected[:1])[0]}, the first step after the data"
         )
     return table.iloc[found]
+
+
+def _has_holidays(index: "pd.Index") -> bool:
+    import pandas as pd
+
+    return isinstance(getattr(index, "freq", None), pd.offsets.CustomBusinessDay)
+
+
+def _with_holidays_of(future: "pd.Index", past: "pd.Index") -> "pd.Index":
+    """Working days, with a calendar that also leaves out the days that the future lacks."""
+    import pandas as pd
+
+    from refimpl.files.spacing import working_days
+
+    if not _has_holidays(past) or not isinstance(future, pd.DatetimeIndex) or future.tz != past.tz:
+        return past
+    later = future[future > past[-1]]
+    if later.empty or later[0] - past[-1] > pd.Timedelta(days=_LONGEST_HOLIDAY):
+        return past
+    calendar = working_days(past.append(later))
+    return past if calendar is None else pd.DatetimeIndex(past, freq=calendar)
 
 
 def _comparable(index: "pd.Index", past: "pd.Index") -> "pd.Index":

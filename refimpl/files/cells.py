@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -10,7 +11,7 @@ T = TypeVar("T")
 PADDING = " \t\n\x00\xa0\u2009\u200b\u200e\u200f\u202f\u3000"
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "nat", "null", "none", "missing"}
-    | {"-", "--", "---", "–", "—", ".", "..", "...", "?"}
+    | {"-", "--", "---", "–", "—", ".", "..", "...", "…", "?"}
 )
 TIME_NAMES = frozenset(
     {"date", "dates", "time", "datetime", "timestamp", "year", "yr", "yyyy"}
@@ -22,10 +23,20 @@ COUNTER_NAMES = frozenset(
     {"t", "index", "idx", "step", "obs", "n", "no", "id", "row", "rownames", "period", "epoch"}
     | {"quarter", "month", "week", "day", "hour", "minute", "second", "years", "days"}
 )
-MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july"),
-    *("august", "september", "october", "november", "december"),
-)
+_MONTHS = [
+    names.split()
+    for names in (
+        "january february march april may june july august september october november december",
+        "januar februar märz april mai juni juli august september oktober november dezember",
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    )
+]
+# Running seasons by their initials, each dated by its middle or second month: DJF is January.
+_SEASONS = {
+    "djfmamjjasondj"[start : start + size]: start + 1 for start in range(12) for size in (2, 3)
+}
+COMPACT = re.compile(r"(1[5-9]|2[0-2])\d\d(0[1-9]|1[0-2])([0-3]\d(\d\d){0,3})?")
 
 _PLAIN = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'"}
@@ -45,7 +56,7 @@ _TO_FLOAT = {
     ".": str.maketrans("dD", "ee", ", '"),
     ",": str.maketrans("dD,", "ee.", ". '"),
 }
-_MONTH = "(?:" + "|".join(month[:3] for month in MONTHS) + r")[a-z]{0,6}\.?"
+_MONTH = "(?:" + "|".join(month[:3] for month in _MONTHS[0]) + r")[a-z]{0,6}\.?"
 _DATE = re.compile(
     r"(?:[a-z]{3,9},? )?(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}(?!\d|[.,]\d\d\d)"
     rf"|\d{{1,4}}(?:st|nd|rd|th|\.)?[-/ ]?{_MONTH},?[-/ ]?\d{{1,4}}"
@@ -113,6 +124,32 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell) or is_clock(cell)
 
 
+def is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(1\d|2[0-2])\d\d(\.0)?", plain(cell)))
+
+
+def is_time(cell: str) -> bool:
+    """Whether a cell is spelled like a date, or like a year with or without a fraction."""
+    text = plain(cell)
+    return is_date(text) or is_year(text.partition(".")[0]) or bool(COMPACT.fullmatch(text))
+
+
+@lru_cache(1024)
+def month_number(cell: str) -> int:
+    """1 to 12 from 3, M03, a month's name or a season's initials; 0 from anything else."""
+    text = plain(cell).lower().removesuffix(".")
+    if digits := re.fullmatch(r"m?(0?[1-9]|1[0-2])", text):
+        return int(digits[1])
+    found = {k for names in _MONTHS for k, name in enumerate(names, 1) if name.startswith(text)}
+    return found.pop() if len(found) == 1 and len(text) > 2 else _SEASONS.get(text, 0)
+
+
+def quarter_number(cell: str) -> int:
+    """1 to 4 from 3, Q3, Q03 or Qtr3; 0 from anything else."""
+    found = re.fullmatch(r"(?:q|qtr|quarter)? ?0?([1-4])", plain(cell).lower())
+    return int(found[1]) if found else 0
+
+
 def name_words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
 
@@ -131,6 +168,12 @@ def names_time(name: str) -> bool:
 def spread(items: Sequence[T], count: int = 200) -> Sequence[T]:
     """A sample from all along a sequence."""
     return items[:: len(items) // count + 1]
+
+
+def mostly(test: Callable[[str], object], cells: Sequence[str]) -> bool:
+    """Whether most of the cells that are not missing pass a test."""
+    present = [plain(cell) for cell in spread(cells) if not is_missing(cell)]
+    return 2 * sum(bool(test(cell)) for cell in present) > len(present)
 
 
 def shown(cell: str) -> str:

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from refimpl.core.errors import RefimplError, warn
-from refimpl.files.cells import MONTHS, plain
-from refimpl.files.layout import Column
+from refimpl.core.time_index import local_times
+from refimpl.files.cells import month_number, plain
+from refimpl.files.layout import Column, ending_advice
 from refimpl.files.options import Options
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[-+]\d\d:\d\d)?)?")
@@ -49,18 +50,11 @@ def parse_dates(column: Column, options: Options) -> pd.DatetimeIndex | pd.Perio
 
 def bad_date(column: Column, position: int) -> RefimplError:
     return RefimplError(
-        f"{column.at(position)} is not a valid time in this column's spelling. Correct it, "
-        f"describe the spelling with --date-format (such as '%d/%m/%Y %H:%M'), leave the row out "
-        f"with --skip-row {column.rows[position]}, or choose another column with --time."
+        f"{column.at(position)} is not a valid time in this column's spelling. "
+        f"{ending_advice(column.rows, position)}Correct it, describe the spelling with "
+        f"--date-format (such as '%d/%m/%Y %H:%M'), leave the row out with "
+        f"--skip-row {column.rows[position]}, or choose another column with --time."
     )
-
-
-def month_number(text: str) -> int:
-    """1 to 12 from digits or an English name; 0 from anything else."""
-    if text.isdecimal():
-        return int(text) if len(text) < 3 and int(text) <= 12 else 0
-    name = text.lower()
-    return next((k for k, month in enumerate(MONTHS, 1) if month.startswith(name) and name[2:]), 0)
 
 
 def period_index(ordinals: Sequence[int] | np.ndarray, frequency: str) -> pd.PeriodIndex:
@@ -219,10 +213,23 @@ def _calendar_day(text: str, order: str) -> date | None:
         return None
 
 
+def without_drift(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Whole seconds, for times that creep off them as a spreadsheet adds 1/24 again and again."""
+    per_second = 1000 ** ("s", "ms", "us", "ns").index(times.unit)
+    off = (times.asi8 + per_second // 2) % per_second - per_second // 2
+    if not off.any() or off.all() or np.abs(off).max() > per_second / 10:
+        return times
+    whole = times - off.astype(f"timedelta64[{times.unit}]")
+    creeps = np.abs(np.diff(off)).max() <= per_second / 1000
+    return whole if creeps and whole.nunique() == times.nunique() else times
+
+
 def in_zone(times: pd.DatetimeIndex, column: Column, zone: tzinfo) -> pd.DatetimeIndex:
     """Place times in a zone. The order of the rows tells the two halves of a repeated hour."""
     if times.tz is not None:
         return times.tz_convert(zone)
+    if times.is_unique and (times - times.normalize()).nunique() == 1:
+        return local_times(times, zone)  # these are days, whatever the clock does on one of them
     summer = np.ones(len(times), dtype=bool)
     local = times.tz_localize(zone, ambiguous=summer, nonexistent="NaT")
     problem, unread = "is skipped by the clock", local.isna()

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, pairwise
 
 from refimpl.core.errors import RefimplError
@@ -26,6 +26,8 @@ class Rows:
     delimiter: str | None  # None in a workbook
     last_comment: Row = ()  # of those above the table, split: it may be the header
     starts_quoted: bool = False  # whether the last row opens with a quote, as R's row names do
+    lines: dict[int, str] = field(default_factory=dict)  # by number, where blanks separate cells
+    day_zero: int = 0  # of a workbook's serials, as a serial of the 1900 system
 
 
 def delimited_rows(text: str, options: Options) -> Rows:
@@ -33,7 +35,7 @@ def delimited_rows(text: str, options: Options) -> Rows:
     options.check_size(rows=text.count("\n"))
     if re.match(r'\s*(<[?!a-zA-Z][^\n]*>\s*[<\n]|[\[{]\s*["{\[])', text[:500]):
         raise RefimplError("it looks like HTML, XML or JSON. Save the table as CSV or xlsx.")
-    lines = text.split("\n")
+    lines = text.split("\n")[: options.last_row]
     declared = re.fullmatch(r'"?sep=([^"])"?[,;\t]*', lines[0], re.IGNORECASE)
     left_out, last_comment = _comments(lines, "# " in text or "```" in text)
     left_out = (left_out - {options.header or 0}) | options.skip_row | ({1} if declared else set())
@@ -47,10 +49,11 @@ def delimited_rows(text: str, options: Options) -> Rows:
         start = sum(number < options.header for number in numbers) if options.header else 0
         delimiter = _detect_delimiter(lines[start:], numbers[start:], options)
     options.check_size(cells=len(lines) + (text.count(delimiter) if delimiter != " " else 0))
+    by_number = dict(zip(numbers, lines, strict=True)) if delimiter == " " else {}
     cells, numbers = _split_all(lines, numbers, delimiter)
     last_line = next((line for line in reversed(lines) if line.strip()), "")
     comment = tuple(_split(last_comment, delimiter))
-    return Rows(cells, numbers, delimiter, comment, last_line.startswith('"'))
+    return Rows(cells, numbers, delimiter, comment, last_line.startswith('"'), by_number)
 
 
 def _comments(lines: list[str], any_in_table: bool) -> tuple[set[int], str]:

@@ -3,6 +3,10 @@
 import re
 from bisect import bisect_left
 from collections import Counter
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
 
 from refimpl.core.errors import RefimplError, warn
 from refimpl.files.cells import (
@@ -14,6 +18,7 @@ from refimpl.files.cells import (
     names_time,
     shown,
     spread,
+    to_number,
 )
 from refimpl.files.delimited import Row, Rows
 from refimpl.files.options import Options
@@ -22,11 +27,17 @@ _BRACKETED = re.compile(r"\s*(\(\D.*\)|\[.*\])\s*")
 _TOP = 2000  # the header is looked for in this many rows
 
 
-def find_header(rows: Rows, filled: list[int], options: Options) -> tuple[Row, int, int]:
-    """Return the names (none if there is no header), the first data position and the width.
+class Shape(NamedTuple):
+    """How a table begins."""
 
-    `filled` holds the positions of the rows that are not blank.
-    """
+    header: Row  # empty if there is none
+    start: int  # the position of the first row of data
+    width: int
+    typed: list[int]  # the columns that usually hold values
+
+
+def find_header(rows: Rows, filled: list[int], options: Options) -> Shape:
+    """The table's shape. `filled` holds the positions of the rows that are not blank."""
     given = None
     if options.header:
         given = bisect_left(rows.numbers, options.header)
@@ -35,14 +46,20 @@ def find_header(rows: Rows, filled: list[int], options: Options) -> tuple[Row, i
         filled = [i for i in filled if i > given]
     width, typed = _shape([rows.cells[i] for i in spread(filled)])
     if not typed:
-        raise RefimplError(
-            "it has no rows of numbers. If it should, check --delimiter and --encoding."
-        )
+        if len(filled) == (given is None):
+            raise RefimplError("it has a header, and no rows of numbers below it.")
+        cure = "--delimiter and --encoding" if rows.delimiter else "--sheet"
+        raise RefimplError(f"it has no rows of numbers. If it should, check {cure}.")
     if given is not None:
-        return rows.cells[given], given + 1, width
+        return Shape(rows.cells[given], given + 1, width, typed)
     if options.header == 0:
-        return (), filled[0], width
+        return Shape((), filled[0], width, typed)
+    return Shape(*_detect(rows, filled, width, typed, options), width, typed)
 
+
+def _detect(
+    rows: Rows, filled: list[int], width: int, typed: list[int], options: Options
+) -> tuple[Row, int]:
     def is_data(row: Row) -> bool:
         cells = [row[j] for j in typed if j < len(row)]
         clean = all(is_value(cell) or is_missing(cell) for cell in cells)
@@ -51,7 +68,7 @@ def find_header(rows: Rows, filled: list[int], options: Options) -> tuple[Row, i
     top = filled[:_TOP]
     first = rows.cells[top[0]]
     if width > 1 and first == ("", *map(str, range(width - 1))):
-        return first, top[0] + 1, width  # pandas writes this for unnamed columns
+        return first, top[0] + 1  # pandas writes this for unnamed columns
     above = top[: next((k for k, i in enumerate(top) if is_data(rows.cells[i])), len(top))]
     texts = [i for i in above if _is_text(rows.cells[i], typed, options)]
     full = [i for i in texts if _covers(rows.cells[i], typed, width)]
@@ -70,16 +87,16 @@ def find_header(rows: Rows, filled: list[int], options: Options) -> tuple[Row, i
                 f"row {row}: {shown(name)} could be the column's name or a bad value. "
                 f"Give --header {row} if it is the name; otherwise correct it."
             )
-        return rows.cells[chosen], _after_units(rows, chosen, texts, width), width
+        return rows.cells[chosen], _after_units(rows, chosen, texts, width)
 
     partial = [i for i in texts if sum(map(bool, rows.cells[i])) > 1]
     if partial:
-        return rows.cells[partial[-1]], partial[-1] + 1, width
+        return rows.cells[partial[-1]], partial[-1] + 1
     comment = rows.last_comment
     is_header = len(comment) == width and _is_text(comment, typed, options)
     if is_header and not texts and (width > 1 or " " not in comment[0].strip()):
-        return comment, top[0], width  # as numpy.savetxt writes it
-    return (), next((i for i in top if i not in texts), top[0]), width
+        return comment, top[0]  # as numpy.savetxt writes it
+    return (), next((i for i in top if i not in texts), top[0])
 
 
 def _shape(sample: list[Row]) -> tuple[int, list[int]]:
@@ -169,3 +186,44 @@ def _after_units(rows: Rows, header: int, texts: list[int], width: int) -> int:
             )
         position += 1
     return position
+
+
+def warn_of_table_above(rows: Rows, above: list[int]) -> None:
+    """Point out rows of data among what was passed over as titles and details."""
+    for is_data, group in groupby(above, lambda i: sum(map(is_value, rows.cells[i][:2])) == 2):
+        block = [rows.numbers[i] for i in group]
+        if is_data and len(block) >= 5:
+            warn(
+                f"Rows {block[0]} to {block[-1]} are another table, and are left out. "
+                f"--last-row {block[-1]} reads that one."
+            )
+            return
+
+
+def question_first_row(cells: list[Row], number: int) -> None:
+    """Speak up if a table without a header starts with a row unlike the rest, as of codes."""
+    if len(cells) < 10:
+        return
+    width = min(min(map(len, cells)), 30)
+    sample = [row[:width] for row in (*cells[:10], *spread(cells[10:]))]
+    table = np.array([[to_number(cell, ".") for cell in row] for row in sample], dtype=float)
+    table = table[:, np.isfinite(table).all(axis=0)].clip(-1e150, 1e150)
+    first, rest, steps = table[0], table[1:], np.diff(table[:10], axis=0)
+    low, high = rest.min(axis=0), rest.max(axis=0)
+    far = (np.maximum(low - first, first - high) > 10 * (high - low)) & (high > low)
+    breaks = (steps[1:] == steps[1]).all(axis=0) & (steps[0] != steps[1])
+    counter = breaks & (steps[1] != 0)
+    odd = np.count_nonzero(far | counter | (breaks & (high == low)))
+    rises = np.unique(np.diff(first))
+    labels = len(first) > 1 and len(rises) == 1 and rises[0] > 0 and not (first % 1).any()
+    choices = [f"--skip-row {number} if it holds codes", f"--header {number} if it holds names"]
+    message = (
+        f"{shown(', '.join(cells[0]))} is unlike the rows below it. Give "
+        f"{', '.join(choices[:: -1 if labels else 1])}, or --header none if it is data."
+    )
+    if odd > 2 or (odd == 2 and (counter.any() or len(first) == 2)):
+        raise RefimplError(f"row {number}: {message}")
+    counts_rows = list(first) == [len(cells) - 1] and (rest % 1).any()
+    whole_labels = labels and (len(first) > 2 or first[0] == 0) and (rest % 1 != 0).mean() > 0.5
+    if far.any() or counts_rows or whole_labels:
+        warn(f"Row {number}: {message}")

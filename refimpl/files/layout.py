@@ -11,18 +11,18 @@ from refimpl.core.errors import RefimplError, warn
 from refimpl.files.cells import (
     PADDING,
     is_clock,
-    is_missing,
     is_number,
-    is_value,
+    month_number,
     name_key,
     shown,
 )
 from refimpl.files.delimited import Row, Rows
-from refimpl.files.header import find_header
+from refimpl.files.extent import first_table, without_footer
+from refimpl.files.header import find_header, question_first_row, warn_of_table_above
 from refimpl.files.options import Options
+from refimpl.files.wide import SERIES, find_wide, squared, stacked, stacks, turned
 
 _MOST_COLUMNS = 16_384  # as in a spreadsheet
-_SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ class Layout:
     blank_rows: list[int]  # left out, although each could stand for missing values
     has_header: bool
     delimiter: str | None
+    day_zero: int = 0  # as in Rows
+    stacked: bool = False  # made from a column for each month, and so padded to whole years
 
     def find(self, name: str) -> Column:
         """The column of that name; failing that, in any case; failing that, any punctuation."""
@@ -60,6 +62,9 @@ class Layout:
                     f"{shown(name)} could be {shown(found[0].name)} or {shown(found[1].name)}. "
                     "Spell it as the file does."
                 )
+        for j, column in enumerate(self.columns, start=1):
+            if name.upper() == f"V{j}" and is_number(column.name):
+                return column
         names = [column.name for column in self.columns]
         listed = ", ".join(map(shown, names[:30])) + (", ..." if len(names) > 30 else "")
         hint = "" if "".join(names).isascii() else " If they are garbled, give --encoding."
@@ -67,6 +72,14 @@ class Layout:
             f"there is no column {shown(name)}. The columns are {listed}. "
             f"If the names are in another row, give --header ROW.{hint}"
         )
+
+
+def ending_advice(numbers: Sequence[int], position: int) -> str:
+    """The first thing to try for a bad row that is set apart from the rows above it."""
+    apart = position >= 3 and numbers[position] > numbers[position - 1] + 1
+    if apart and numbers[position - 1] == numbers[position - 3] + 2:
+        return f"If the table ends above it, give --last-row {numbers[position - 1]}. "
+    return ""
 
 
 def _tidy(name: str) -> str:
@@ -84,8 +97,15 @@ def find_layout(rows: Rows, options: Options) -> Layout:
             f"row {rows.numbers[rows.cells.index(widest)]} has {len(widest):,} cells, and the "
             f"limit is {_MOST_COLUMNS:,} columns. A series must run down a column, not along a row."
         )
-    header, start, width = find_header(rows, filled, options)
-    body = _without_footer(rows, [i for i in filled if i >= start], width)
+    shape = find_header(rows, filled, options)
+    above = [i for i in filled if i < shape.start]
+    body = first_table(rows, filled[len(above) :], shape, options)
+    if body and body[-1] < filled[-1]:  # the table below may have set the width
+        shape = find_header(rows, above + body, options)
+    if options.header is None:
+        warn_of_table_above(rows, above)
+    header, start, width, _ = shape
+    body = without_footer(rows, [i for i in body if i >= start], width, options)
     if not body:
         raise RefimplError("it has no rows of numbers.")
 
@@ -103,15 +123,38 @@ def find_layout(rows: Rows, options: Options) -> Layout:
         names = list(filter(None, names))  # lined up with extra tabs
     if _has_row_names(names, cells, rows, width):
         names.insert(0, "")
+    if rows.delimiter == " " and len(names) != width and {len(row) for row in cells} == {width}:
+        warn(
+            f"The header has {len(names)} words for {width} columns, so they are called V1 to "
+            f"V{width}. If blanks do not separate them, give --delimiter."
+        )
+        header, names = (), [""] * width
     options.check_size(cells=len(names) * len(cells))
+    if wide := find_wide(names, cells, width):
+        names = names if len(names) >= width else [""] * width
+        cells, numbers = squared(cells, numbers, rows, wide, width)
     _even_out(cells, numbers, names, rows.delimiter, options)
+    if turned(names, cells) and stacks(options):
+        by_year = [(year, row[0], row[j]) for j, year in enumerate(names) if j for row in cells]
+        return _one_series(by_year, numbers * (len(names) - 1), rows)
+    if wide and stacks(options):
+        return _one_series(*stacked(cells, numbers, wide), rows)
+    if not header and options.header is None and not wide:
+        question_first_row(cells, numbers[0])
     columns = [
         Column(name, list(map(itemgetter(j), cells)), numbers, named=bool(names[j]))
         for j, name in enumerate(_distinct(names))
     ]
     columns = [column for column in columns if column.named or any(map(str.strip, column.cells))]
     doubtful = sorted(set(blanks) - set(restored))
-    return Layout(columns, [rows.numbers[i] for i in doubtful], bool(header), rows.delimiter)
+    blank_rows = [rows.numbers[i] for i in doubtful]
+    return Layout(columns, blank_rows, bool(header), rows.delimiter, rows.day_zero)
+
+
+def _one_series(cells: Sequence[Row], numbers: list[int], rows: Rows) -> Layout:
+    names = ("year", "month" if month_number(cells[0][1]) else "quarter", SERIES)
+    columns = [Column(name, [row[j] for row in cells], numbers) for j, name in enumerate(names)]
+    return Layout(columns, [], True, rows.delimiter, stacked=True)
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -124,39 +167,6 @@ def _distinct(names: list[str]) -> list[str]:
                 seen[name] += 1
                 names[j] = f"{name}_{seen[name]}"
     return names
-
-
-def _without_footer(rows: Rows, body: list[int], width: int) -> list[int]:
-    """Drop the notes and the totals below the table."""
-    notes = 0
-    while notes < len(body) and _is_note(rows, body[-1 - notes], width):
-        notes += 1
-    end = len(body) - notes
-    set_apart = 0 < end < len(body) and body[end] > body[end - 1] + 1
-    if set_apart:
-        body = body[:end]
-    elif notes and width > 1:  # right below a single column, it may as well be a bad value
-        note = shown(" ".join(rows.cells[body[end]]))
-        warn(f"Row {rows.numbers[body[end]]} ({note}) is read as a note that ends the table.")
-        body = body[:end]
-    while len(body) > 1 and width > 1:
-        last, before = rows.cells[body[-1]], rows.cells[body[0]]
-        labels = [
-            cell
-            for cell, above in zip(last, before, strict=False)
-            if _SUMMARY.fullmatch(cell.strip(" :")) and not _SUMMARY.fullmatch(above.strip(" :"))
-        ]
-        if not labels:
-            break
-        warn(f"Row {rows.numbers[body.pop()]} ({shown(labels[0])}) is a summary and is left out.")
-    return body
-
-
-def _is_note(rows: Rows, i: int, width: int) -> bool:
-    row = [cell for cell in rows.cells[i] if cell.strip(PADDING)]
-    if not re.search(r"[^\W\d_]{3}", row[0]) or is_value(row[0]) or is_missing(row[0]):
-        return False
-    return len(row) == 1 or (len(row) != width and not any(map(is_value, row)))
 
 
 def _possible_missing_rows(rows: Rows, body: list[int], start: int, width: int) -> list[int]:
@@ -177,9 +187,11 @@ def _has_row_names(names: list[str], cells: list[Row], rows: Rows, width: int) -
         return False
     if rows.delimiter == "," and not rows.starts_quoted:
         return False  # more likely a decimal comma that splits a number in two
+    if find_wide(["", *names], cells, width):
+        return True
     firsts = [row[0].strip() for row in cells[:100]]
     first = int(firsts[0]) if re.fullmatch(r"\d{1,9}", firsts[0]) else 1000
-    if first < 1000 and firsts == [str(first + k) for k in range(len(firsts))]:
+    if first < 1000 and all(text == f"{k:0{len(text)}}" for k, text in enumerate(firsts, first)):
         return True
     if rows.delimiter == " " and all(len(row) > 1 and is_clock(row[1]) for row in cells[:100]):
         return True  # a date and a clock time under one name
@@ -207,7 +219,8 @@ def _even_out(
         if len(row) < enough or "".join(row[width:]).strip(PADDING):
             raise RefimplError(
                 f"row {number}: {shown((delimiter or ',').join(row))} has {len(row)} "
-                f"cell{'s' * (len(row) != 1)} where the table has {width}. Leave it out with "
-                f"--skip-row {number}, or set the layout with --delimiter and --header."
+                f"cell{'s' * (len(row) != 1)} where the table has {width}. "
+                f"{ending_advice(numbers, k)}Leave it out with --skip-row {number}, "
+                "or set the layout with --delimiter and --header."
             )
         cells[k] = row + ("",) * (width - len(row))

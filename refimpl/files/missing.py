@@ -1,6 +1,9 @@
 """Missing values: codes that pass for numbers, refusing, trimming and filling."""
 
+import warnings
+
 import numpy as np
+import pandas as pd
 
 from refimpl.core.errors import RefimplError, warn
 from refimpl.files.cells import shown
@@ -64,29 +67,63 @@ def complete_span(values: np.ndarray) -> slice:
     return slice(complete[0], complete[-1] + 1)
 
 
-def settle_missing(
-    values: np.ndarray, column: Column, positions: np.ndarray, clock: np.ndarray, policy: str
-) -> np.ndarray:
-    """Apply --missing to one column in time order. `clock` is the time of each row."""
+def refuse_missing(values: np.ndarray, column: Column, positions: np.ndarray, cure: str) -> None:
+    """Refuse the missing values of one column in time order: without a `cure`, those at an end."""
     absent = np.isnan(values)
-    if policy == "keep" or not absent.any():
-        return values
     if absent.all():
         raise RefimplError(f"column {shown(column.name)} has no values.")
     if absent[0] or absent[-1]:
         raise RefimplError(
             f"{column.at(int(positions[0 if absent[0] else -1]))} is a missing value at one end "
-            "of the series, which --missing interpolate cannot fill. "
-            "Cut such rows with --trim-ends."
+            "of the series. Cut such rows with --trim-ends."
         )
-    if policy == "interpolate":
-        return np.where(absent, np.interp(clock, clock[~absent], values[~absent]), values)
-    first, *others = np.sort(positions[absent])
-    rows = ", ".join(str(column.rows[position]) for position in others[:5])
-    more = (
-        f" ({len(others)} more: row{'s' * (len(others) > 1)} {rows}{', ...' * (len(others) > 5)})"
+    if cure and absent.any():
+        first, *others = np.sort(positions[absent])
+        rows = ", ".join(str(column.rows[k]) for k in others[:5]) + ", ..." * (len(others) > 5)
+        more = f" ({len(others)} more: row{'s' * (len(others) > 1)} {rows})" * bool(others)
+        run = _longest_run(absent)[1]
+        longest = f" The longest run is {run:,}." * (run > 1)
+        raise RefimplError(f"{column.at(int(first))} is a missing value{more}.{longest} {cure}")
+
+
+def interpolated(values: np.ndarray, clock: np.ndarray) -> np.ndarray:
+    """One column with its missing values on straight lines. `clock` is the time of each row."""
+    absent = np.isnan(values)
+    return np.where(absent, np.interp(clock, clock[~absent], values[~absent]), values)
+
+
+def report_filling(frame: pd.DataFrame, made: np.ndarray) -> None:
+    """Say how many values were made up, once for the columns that share their holes."""
+    alike: dict[bytes, list[int]] = {}
+    for j in np.flatnonzero(made.any(axis=0)):
+        alike.setdefault(made[:, j].tobytes(), []).append(int(j))
+    for columns in alike.values():
+        names = ", ".join(map(shown, frame.columns[columns[:5]])) + ", ..." * (len(columns) > 5)
+        holes = made[:, columns[0]]
+        start, run = _longest_run(holes)
+        untimed = isinstance(frame.index, pd.RangeIndex)
+        where = f"value {start + 1:,}" if untimed else str(frame.index[start])
+        _report(
+            f"Interpolated {holes.sum():,} of the {len(holes):,} values of {names}. "
+            f"The longest run is {run:,}, from {where.removesuffix(' 00:00:00')}."
+        )
+
+
+def report_dropping(dropped: np.ndarray, column: Column, positions: np.ndarray) -> None:
+    start, run = _longest_run(dropped)
+    warn(
+        f"Left out {dropped.sum():,} of the {len(dropped):,} rows for a missing value, and joined "
+        f"the rest. The longest run is {run:,}, from row {column.rows[positions[start]]}."
     )
-    raise RefimplError(
-        f"{column.at(int(first))} is a missing value{more if others else ''}. "
-        "Fill it in, or give --missing interpolate."
-    )
+
+
+def _report(message: str) -> None:
+    """Not a RefimplWarning, which a program may treat as an error: the filling was asked for."""
+    warnings.warn(message, UserWarning, stacklevel=5)  # the caller of read_table
+
+
+def _longest_run(flags: np.ndarray) -> tuple[int, int]:
+    """Where the longest run of true flags starts, and its length."""
+    starts, ends = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).T
+    longest = (ends - starts).argmax()
+    return int(starts[longest]), int(ends[longest] - starts[longest])

@@ -20,7 +20,7 @@ from refimpl.files.cells import (
     to_number,
     unit_of,
 )
-from refimpl.files.layout import Column, Layout
+from refimpl.files.layout import Column, Layout, ending_advice
 from refimpl.files.options import Options
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -123,10 +123,12 @@ def _not_a_number(column: Column, position: int, problem: str) -> RefimplError:
     code = shlex.quote(cell) if len(cell) <= 50 and cell.isprintable() else "TEXT"
     row = column.rows[position]
     may_be_header = position < 30 and re.fullmatch(r"(?!-?inf)[^#\d]+", cell, re.IGNORECASE)
+    header = f"If this row holds the names, give --header {row}. " if may_be_header else ""
+    first = header if position == 0 and not column.named else ending_advice(column.rows, position)
     return RefimplError(
-        f"{column.at(position)} {problem}. Correct it, mark it as missing with "
-        f"--missing-code {code}, or leave the row out with --skip-row {row}."
-        + (f" If this row holds the names, give --header {row}." if may_be_header else "")
+        f"{column.at(position)} {problem}. {first}If it marks a missing value, give "
+        f"--missing-code {code}. Otherwise correct it, or leave the row out with --skip-row {row}. "
+        f"{header * (first != header)}".rstrip()
     )
 
 

@@ -16,7 +16,8 @@ CHOICES: dict[str, tuple[str | None, ...]] = {
     "date_order": (None, "dmy", "mdy", "ymd"),
     "duplicates": ("refuse", "first", "last", "mean"),
     "gaps": ("refuse", "keep", "nan", "interpolate"),
-    "missing": ("refuse", "keep", "interpolate"),
+    "missing": ("refuse", "keep", "interpolate", "drop"),
+    "wide": (None, "stack", "keep"),
     "blank_lines": ("refuse", "skip", "missing"),
 }
 ONE_COLUMN = "\x1f"  # a delimiter that no text holds
@@ -42,7 +43,10 @@ class Options:
     decimal: str | None
     header: int | None  # None: detect it. 0: there is none.
     sheet: str | int | None
+    member: str | None
     skip_row: frozenset[int]
+    last_row: int | None
+    wide: str | None
     blank_lines: str
     date_order: str | None
     date_format: str | None
@@ -76,13 +80,13 @@ def checked_options(given: dict[str, Any]) -> Options:
         if not isinstance(given[name], str | None) or given[name] not in choices:
             allowed = ", ".join(repr(choice) for choice in choices if choice)
             raise RefimplError(f"{_flag(name)} must be one of {allowed}, not {given[name]!r}.")
-    for name in ("encoding", "delimiter", "date_format"):
+    for name in ("encoding", "delimiter", "date_format", "member"):
         if not isinstance(given[name], str | None):
             raise RefimplError(f"{_flag(name)} must be text, not {given[name]!r}.")
     if not isinstance(given["max_size"], Real) or not 0 < float(given["max_size"]) < 1e9:
         raise RefimplError(f"--max-size must be a positive number of MB: {given['max_size']!r}.")
 
-    time = _texts(given["time"])
+    time, last_row = _texts(given["time"]), given["last_row"]
     no_time = given["time"] is False or [name.lower() for name in time] == ["none"]
     canonical: dict[str, Any] = given | {
         "columns": _texts(given["columns"]),
@@ -91,6 +95,7 @@ def checked_options(given: dict[str, Any]) -> Options:
         "decimal": _decimal(given["decimal"], given["thousands"]),
         "header": _header(given["header"]),
         "skip_row": frozenset(_row(row, "--skip-row") for row in _texts(given["skip_row"])),
+        "last_row": None if last_row is None else _row(str(last_row), "--last-row"),
         "timezone": _zone(given["timezone"]),
         "missing_code": _texts(given["missing_code"]),
         "real_value": _texts(given["real_value"]),

@@ -21,8 +21,6 @@ _MARKS = (
 )
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
-    b"\x1f\x8b": "compressed with gzip",
-    b"\xfd7zXZ": "compressed with xz",
     b"%PDF-": "a PDF document",
     b"\x89HDF": "an HDF5 or NetCDF file",
     b"\x93NUMPY": "a NumPy array",
@@ -46,14 +44,14 @@ def read_bytes(source: Source, options: Options) -> bytes:
         if isinstance(source, str) and source == "-":
             if sys.stdin is None or sys.stdin.isatty():
                 raise RefimplError("nothing is piped in. Pipe a table, or name a file.")
-            return _drain(getattr(sys.stdin, "buffer", sys.stdin), options)
+            return drain(getattr(sys.stdin, "buffer", sys.stdin), options)
         if isinstance(source, str | os.PathLike):
             path = Path(source).expanduser()
             options.check_size(size=path.stat().st_size)
             with path.open("rb") as stream:
-                return _drain(stream, options)
+                return drain(stream, options)
         if hasattr(source, "read"):
-            return _drain(source, options)
+            return drain(source, options)
     except RefimplError:
         raise
     except (OSError, ValueError, RuntimeError, EOFError) as error:
@@ -62,7 +60,8 @@ def read_bytes(source: Source, options: Options) -> bytes:
     raise RefimplError(f"give a path, '-' or a binary file object, not {type(source).__name__}.")
 
 
-def _drain(stream: IO[bytes] | IO[str], options: Options) -> bytes:
+def drain(stream: IO[bytes] | IO[str], options: Options) -> bytes:
+    """Read a stream to its end, or to the size limit."""
     data = bytearray()
     while chunk := stream.read(1 << 20):
         data += chunk.encode() if isinstance(chunk, str) else chunk
@@ -79,6 +78,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise RefimplError(f"it is {kind}. Save the table as CSV or xlsx.")
+    if data[257:262] == b"ustar" and data[99] == 0:
+        raise RefimplError("it is a tar archive. Unpack it, and name the table's file.")
     encoding = encoding or _wide_encoding(data)
     guessed = False
     try:

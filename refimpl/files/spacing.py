@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from refimpl.core.time_index import daily_clock, time_range
+
 _WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 
 
@@ -22,6 +24,10 @@ class Grid:
         return self.steps % 1 != 0
 
     @property
+    def regular(self) -> bool:
+        return not self.uneven.any() and self.size == len(self.steps)
+
+    @property
     def size(self) -> int:
         return int(self.steps[-1]) + 1
 
@@ -31,7 +37,7 @@ def find_grid(index: pd.Index) -> Grid:
     if isinstance(index, pd.DatetimeIndex):
         grids = list(_date_grids(index))
         best = min(grids, key=lambda grid: (grid.uneven.sum(), grid.size))
-        if best.size != len(index) or best.uneven.any():
+        if not best.regular:
             frequency = pd.infer_freq(index) if len(index) > 3 else None  # business hours, say
             if frequency and _dates(index, frequency)(len(index)).equals(index):
                 return Grid(np.arange(len(index), dtype=float), _dates(index, frequency))
@@ -58,6 +64,28 @@ def find_grid(index: pd.Index) -> Grid:
     return Grid(np.cumsum(np.r_[0, np.where(near, np.round(multiples), multiples)]), pd.RangeIndex)
 
 
+def working_days(index: pd.Index) -> pd.offsets.CustomBusinessDay | None:
+    """The calendar of daily times that lack some days: their days of the week, less holidays."""
+    wall = daily_clock(index) if isinstance(index, pd.DatetimeIndex) and len(index) >= 10 else None
+    if wall is None or not wall.equals(index.tz_localize(None)):
+        return None
+    days = wall.to_numpy().astype("datetime64[D]")
+    span = np.arange(days[0], days[-1] + np.timedelta64(1, "D"))
+    seen = np.bincount(wall.day_of_week, minlength=7)
+    week = "".join("1" if count else "0" for count in seen)
+    holidays = np.setdiff1d(span[np.is_busday(span, weekmask=week)], days)
+    if len(holidays) > len(days) / 4:
+        return None
+    names = " ".join(day.title() for day, count in zip(_WEEKDAYS, seen, strict=True) if count)
+    return pd.offsets.CustomBusinessDay(weekmask=names, holidays=list(holidays))
+
+
+def has_days_off(index: pd.Index) -> bool:
+    """Whether these are the days of a working week, as a market's are."""
+    calendar = working_days(index)
+    return calendar is not None and len(calendar.weekmask.split()) in (5, 6)
+
+
 def _steps(counts: NDArray[np.int64]) -> tuple[NDArray[np.float64], int]:
     """Counts in units of their commonest difference (the smallest, among equals)."""
     differences, frequencies = np.unique(np.diff(counts), return_counts=True)
@@ -72,28 +100,32 @@ def _dates(index: pd.DatetimeIndex, frequency: object) -> Callable[[int], pd.Ind
 
 def _date_grids(index: pd.DatetimeIndex) -> Iterator[Grid]:
     """Calendar grids follow the wall clock; the last one follows elapsed time."""
-    wall = index.tz_localize(None)
-    days = wall.to_numpy().astype("datetime64[D]")
-    if len(np.unique(wall.to_numpy() - days)) == 1 and (np.diff(days).astype(int) > 0).all():
+    wall = daily_clock(index)
+    if wall is not None:
+        days = wall.to_numpy().astype("datetime64[D]")
+
+        def calendar(frequency: object) -> Callable[[int], pd.Index]:
+            return lambda n: time_range(wall[0], n, frequency, index.tz)
+
         months = days.astype("datetime64[M]").astype(np.int64)
         if (np.diff(months) > 0).all():
             steps, step = _steps(months)
             if frequency := _monthly_frequency(wall, days, step):
-                yield Grid(steps, _dates(index, frequency))
+                yield Grid(steps, calendar(frequency))
         steps, step = _steps(days.astype(np.int64))
         weekly = f"{step // 7}W-{_WEEKDAYS[wall[0].weekday()]}"
-        yield Grid(steps, _dates(index, f"{step}D" if step % 7 else weekly))
+        yield Grid(steps, calendar(f"{step}D" if step % 7 else weekly))
         if np.is_busday(days).all():
             steps, step = _steps(np.busday_count(days[0], days))
             if step == 1:
-                yield Grid(steps, _dates(index, "B"))
+                yield Grid(steps, calendar("B"))
         middle = wall.day == 15
         for frequency, edge, halves in (
             ("SMS", wall.day == 1, 2 * months + middle),
             ("SME", wall.is_month_end, 2 * months + ~middle),
         ):
             if (edge | middle).all() and edge.any() and middle.any():
-                yield Grid((halves - halves[0]).astype(float), _dates(index, frequency))
+                yield Grid((halves - halves[0]).astype(float), calendar(frequency))
         if index.tz is not None:
             return
     steps, step = _steps(index.asi8)

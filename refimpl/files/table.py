@@ -1,6 +1,7 @@
 """`read_table`: the steps from a file to a frame, in order."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import tzinfo
 from typing import Literal
 
@@ -8,17 +9,27 @@ import numpy as np
 import pandas as pd
 
 from refimpl.core.errors import RefimplError, warn
+from refimpl.files.archive import ZIP, unpacked
 from refimpl.files.cells import shown
 from refimpl.files.delimited import delimited_rows
 from refimpl.files.layout import Column, Layout, find_layout
-from refimpl.files.missing import complete_span, refuse_likely_codes, settle_missing, warn_of_total
+from refimpl.files.missing import (
+    complete_span,
+    interpolated,
+    refuse_likely_codes,
+    refuse_missing,
+    report_dropping,
+    report_filling,
+    warn_of_total,
+)
 from refimpl.files.numbers import holds_numbers, parse_numbers
 from refimpl.files.options import Options, checked_options
 from refimpl.files.source import Source, decode, read_bytes, source_name
-from refimpl.files.spacing import find_grid
-from refimpl.files.time_column import find_times
+from refimpl.files.spacing import find_grid, has_days_off
+from refimpl.files.time_column import Times, find_times
 from refimpl.files.timeline import in_time_order, on_grid
-from refimpl.files.workbook import is_workbook, workbook_rows
+from refimpl.files.wide import SERIES
+from refimpl.files.workbook import workbook_rows
 
 
 def read_table(
@@ -32,7 +43,10 @@ def read_table(
     thousands: str | None = None,
     header: int | str | None = None,
     sheet: str | int | None = None,
+    member: str | None = None,
     skip_row: int | Iterable[int] = (),
+    last_row: int | None = None,
+    wide: str | None = None,
     blank_lines: str = "refuse",
     date_order: str | None = None,
     date_format: str | None = None,
@@ -46,7 +60,7 @@ def read_table(
     trim_ends: bool = False,
     max_size: float = 100,
 ) -> pd.DataFrame:
-    """Read time series from delimited text or an xlsx workbook.
+    """Read time series from delimited text or an xlsx workbook, compressed or not.
 
     What the file makes plain is detected. What it leaves open is refused, with the row, the
     value and the option that settles it. Messages spell options as command-line flags:
@@ -71,8 +85,15 @@ def read_table(
         The row that holds the names.
     sheet : str or int, optional
         A sheet's name, or its position from 1.
+    member : str, optional
+        The file to read in a zip archive that holds several.
     skip_row : int or iterable of int
         Rows to leave out.
+    last_row : int, optional
+        The row at which the table ends.
+    wide : {"stack", "keep"}, optional
+        For a table of years by months or quarters: make one series of it, called "value", or
+        keep its columns. By default they are kept, with a warning unless ``columns`` names some.
     blank_lines : {"refuse", "skip", "missing"}
         What a blank row means where no time column tells.
     date_order : {"dmy", "mdy", "ymd"}, optional
@@ -88,8 +109,9 @@ def read_table(
     gaps : {"refuse", "keep", "nan", "interpolate"}
         Where times are absent: keep the rows as they are, add rows of NaN, or add rows by
         linear interpolation.
-    missing : {"refuse", "keep", "interpolate"}
-        Where values are absent: keep NaN, or interpolate linearly.
+    missing : {"refuse", "keep", "interpolate", "drop"}
+        Where values are absent: keep NaN, interpolate linearly, or leave the row out, as suits
+        a holiday. A warning gives the count and the longest run of what was filled or left out.
     missing_code : str, float or iterable of these
         Cells that mean a missing value, such as -999.
     real_value : float or iterable of float
@@ -104,6 +126,8 @@ def read_table(
     pandas.DataFrame
         float64 columns, oldest row first. The index is a DatetimeIndex (with its frequency
         where regular), a PeriodIndex, integers for years or counters, or else a RangeIndex.
+        Columns that tell the time but stay in the table, as an age does, are listed in
+        ``attrs["time_columns"]``.
 
     Raises
     ------
@@ -118,7 +142,8 @@ def read_table(
 
 
 def _layout(data: bytes, options: Options) -> Layout:
-    if is_workbook(data):
+    data = unpacked(data, options)
+    if data.startswith(ZIP):
         return find_layout(workbook_rows(data, options), options)
     if options.sheet is not None:
         raise RefimplError("--sheet is for xlsx workbooks, and this is not one.")
@@ -134,6 +159,9 @@ def _layout(data: bytes, options: Options) -> Layout:
 
 
 def _frame(layout: Layout, options: Options) -> pd.DataFrame:
+    if layout.stacked:
+        time = () if options.time == () else None
+        options = replace(options, time=time, columns=options.columns or (SERIES,))
     times, not_data = find_times(layout, options)
     if times is None and layout.blank_rows and options.blank_lines == "refuse":
         raise RefimplError(
@@ -145,27 +173,62 @@ def _frame(layout: Layout, options: Options) -> pd.DataFrame:
     for j, column in enumerate(chosen.values()):
         refuse_likely_codes(values[:, j], column, options)
 
+    first = next(iter(chosen.values()))
     if times is None:
-        warn_of_total(values[:, 0], next(iter(chosen.values())))
+        warn_of_total(values[:, 0], first)
         positions = np.arange(len(values))[:: -1 if options.newest_first else 1]
         values = values[positions]
     else:
         values, positions = in_time_order(values, times, options)
-    if options.trim_ends:
+    if options.trim_ends or layout.stacked:
         span = complete_span(values)
         values, positions = values[span], positions[span]
+    if options.missing == "drop":
+        values, positions, options = _complete_rows(values, times, positions, first, options)
 
-    clock = np.arange(len(values), dtype=np.float64)
-    if times is not None and options.missing == "interpolate" and len(values) > 1:
-        clock = _clock(times.index[positions])
-    values = np.column_stack(
-        [
-            settle_missing(values[:, j], column, positions, clock, options.missing)
-            for j, column in enumerate(chosen.values())
-        ]
-    )
-    frame = pd.DataFrame(values) if times is None else on_grid(values, times, positions, options)
-    return frame.set_axis(list(chosen), axis="columns")
+    absent = np.isnan(values)
+    if absent.any() and options.missing != "keep":
+        index = pd.Index(np.arange(len(values))) if times is None else times.index[positions]
+        cure = _cure(index[~absent.any(axis=1)]) if options.missing == "refuse" else ""
+        for j, column in enumerate(chosen.values()):
+            refuse_missing(values[:, j], column, positions, cure)
+        clock = _clock(index)
+        values = np.column_stack([interpolated(each, clock) for each in values.T])
+
+    frame, slots = pd.DataFrame(values), np.arange(len(values))
+    if times is not None:
+        frame, slots = on_grid(values, times, positions, options)
+    frame = frame.set_axis(list(chosen), axis="columns")
+    made = frame.notna().to_numpy(copy=True)
+    made[slots] &= absent
+    report_filling(frame, made)
+    if times is not None and (stay := [n for n, c in chosen.items() if c.name in times.stay]):
+        frame.attrs["time_columns"] = stay
+    return frame
+
+
+def _complete_rows(
+    values: np.ndarray, times: Times | None, positions: np.ndarray, column: Column, options: Options
+) -> tuple[np.ndarray, np.ndarray, Options]:
+    """Apply --missing drop. The gaps that it leaves are wanted; others still need --gaps."""
+    complete_span(values)
+    kept = ~np.isnan(values).any(axis=1)
+    if kept.all():
+        return values, positions, options
+    report_dropping(~kept, column, positions)
+    if times and options.gaps == "refuse" and find_grid(times.index[positions]).regular:
+        options = replace(options, gaps="keep")
+    return values[kept], positions[kept], options
+
+
+def _cure(complete: pd.Index) -> str:
+    """The advice for missing values, given the times of the rows that have none."""
+    if has_days_off(complete):
+        return (
+            "If these are days off, leave them out with --missing drop. "
+            "--missing interpolate fills them."
+        )
+    return "Fill it in, or give --missing interpolate."
 
 
 def _clock(index: pd.Index) -> np.ndarray:

@@ -6,7 +6,7 @@ import pandas as pd
 from refimpl.core.errors import RefimplError, warn
 from refimpl.files.cells import shown
 from refimpl.files.options import Options
-from refimpl.files.spacing import Grid, find_grid
+from refimpl.files.spacing import Grid, find_grid, has_days_off, working_days
 from refimpl.files.time_column import Times
 
 
@@ -14,16 +14,10 @@ def in_time_order(
     values: np.ndarray, times: Times, options: Options
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the rows oldest first, one for each time, and their positions in the file."""
-    index, column = times.index, times.column
+    index = times.index
     repeated = index.duplicated()
     if repeated.any() and options.duplicates == "refuse":
-        position = int(repeated.argmax())
-        earlier = int((index == index[position]).argmax())
-        raise RefimplError(
-            f"{column.at(position)} repeats the time of row {column.rows[earlier]}. Choose with "
-            f"--duplicates first, last or mean, or read the rows in order with --time none."
-            + _daylight_saving_hint(index)
-        )
+        raise _repeated(times, repeated)
     kept = ~index.duplicated(keep="last") if options.duplicates == "last" else ~repeated
     if options.duplicates == "mean" and repeated.any():
         codes = pd.factorize(index)[0]
@@ -33,6 +27,30 @@ def in_time_order(
     return values[positions], positions
 
 
+def _repeated(times: Times, repeated: np.ndarray) -> RefimplError:
+    """A few repeats are slips. Many mean that the time is incomplete, or that series are mixed."""
+    index, column, position = times.index, times.column, int(repeated.argmax())
+    earlier = int((index == index[position]).argmax())
+    advice = (
+        "Choose with --duplicates first, last or mean, or read the rows in order with --time none."
+    )
+    if repeated.sum() >= max(3, len(index) / 3):
+        dated = index.dtype.kind not in "if" or index.min() >= 1000
+        if dated and earlier == 0 and position > 2:
+            advice = f"If another series starts here, give --last-row {column.rows[position - 1]}."
+        else:
+            reverse = " --newest-first" * index.is_monotonic_decreasing
+            advice = (
+                f"If each row is a step of one series, give --time none{reverse}, or name every "
+                "part of the time with --time. If series are mixed, save each as a column."
+            )
+        advice += " --duplicates first, last or mean leaves one row for each time."
+    return RefimplError(
+        f"{column.at(position)} repeats the time of row {column.rows[earlier]}. {advice}"
+        + _daylight_saving_hint(index)
+    )
+
+
 def _check_direction(times: Times, positions: np.ndarray, options: Options) -> None:
     index = times.index[positions]
     if index.is_monotonic_decreasing:
@@ -40,7 +58,7 @@ def _check_direction(times: Times, positions: np.ndarray, options: Options) -> N
     if index.is_monotonic_increasing:
         if options.newest_first:
             raise RefimplError(
-                f"--newest-first contradicts column {shown(times.column.name)}, which rises. "
+                f"--newest-first contradicts column {shown(times.column.name)}, oldest first. "
                 "Give --time none as well to disregard that column."
             )
         return
@@ -63,36 +81,34 @@ def _daylight_saving_hint(index: pd.Index) -> str:
 
 def on_grid(
     values: np.ndarray, times: Times, positions: np.ndarray, options: Options
-) -> pd.DataFrame:
-    """Label the rows, with a frequency where they are regular, and deal with gaps."""
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Label the rows and deal with gaps. Also return where the given rows are in the result."""
     index = times.index[positions]
     as_they_are = pd.RangeIndex(len(index)) if index.dtype == np.float64 else index
     if len(index) < 2:
-        return pd.DataFrame(values, index=as_they_are)
+        return pd.DataFrame(values, index=as_they_are), np.arange(len(index))
     grid = find_grid(index)
-    regular = not grid.uneven.any() and grid.size == len(index)
-    if not regular and _is_monthly(index):
+    if not grid.regular and _is_monthly(index):
         index = index.tz_localize(None).to_period("M")
-        grid, regular = find_grid(index), True
-    if not regular and options.gaps == "keep":
-        return pd.DataFrame(values, index=as_they_are)
-    if not regular and (grid.uneven.any() or options.gaps == "refuse"):
-        raise _irregular(grid, times, positions)
+        grid = find_grid(index)
+    if not grid.regular and (grid.uneven.any() or options.gaps in ("refuse", "keep")):
+        if options.gaps != "keep" and not times.inferred:
+            raise _irregular(grid, times, positions)
+        if options.gaps != "keep":
+            problem = _irregularity(grid, times, positions)
+            warn(f"Each row is taken as one step, although {problem} --gaps keep confirms it.")
+        if (calendar := working_days(index)) is not None:
+            as_they_are = pd.DatetimeIndex(index, freq=calendar)
+        return pd.DataFrame(values, index=as_they_are), np.arange(len(index))
 
     options.check_size(rows=grid.size, cells=grid.size * values.shape[1])
     slots = grid.steps.astype(np.int64)
     full = np.full((grid.size, values.shape[1]), np.nan)
-    if options.gaps == "interpolate" and not regular:
+    if options.gaps == "interpolate" and not grid.regular:
         for j in range(values.shape[1]):
             full[:, j] = np.interp(np.arange(grid.size), slots, values[:, j])
     full[slots] = values
-    try:
-        labels = grid.labels(grid.size)
-    except Exception:  # a time of the grid is skipped or repeated by daylight saving
-        if not regular:
-            raise _irregular(grid, times, positions) from None
-        labels = index
-    return pd.DataFrame(full, index=labels.rename(as_they_are.name))
+    return pd.DataFrame(full, index=grid.labels(grid.size).rename(as_they_are.name)), slots
 
 
 def _is_monthly(index: pd.Index) -> bool:
@@ -104,7 +120,7 @@ def _is_monthly(index: pd.Index) -> bool:
     return bool(consecutive and days.min() >= 26 and days.max() <= 35)
 
 
-def _irregular(grid: Grid, times: Times, positions: np.ndarray) -> RefimplError:
+def _irregularity(grid: Grid, times: Times, positions: np.ndarray) -> str:
     uneven = grid.uneven.any()
     k = int(grid.uneven.argmax() if uneven else (np.diff(grid.steps) > 1).argmax() + 1)
     column, before = times.column, int(positions[k - 1])
@@ -113,11 +129,18 @@ def _irregular(grid: Grid, times: Times, positions: np.ndarray) -> RefimplError:
         f"(row {column.rows[before]})"
     )
     if uneven:
-        problem = f"{where}, so the times are unevenly spaced. To take the rows as they are, give"
+        return f"{where}, so the times are unevenly spaced."
+    count = grid.size - len(positions)
+    return f"{where}, leaving a gap ({count} time{'s' * (count > 1)} missing in all)."
+
+
+def _irregular(grid: Grid, times: Times, positions: np.ndarray) -> RefimplError:
+    if has_days_off(times.index[positions]):
+        advice = "If these are days off, leave them out with --gaps keep."
+        advice += " --gaps interpolate fills them." * (not grid.uneven.any())
+    elif grid.uneven.any():
+        advice = "To take the rows as they are, give --gaps keep."
     else:
-        count = grid.size - len(positions)
-        problem = (
-            f"{where}, leaving a gap ({count} time{'s' * (count > 1)} missing in all). Fill gaps "
-            "with --gaps interpolate, or take the rows as they are with"
-        )
-    return RefimplError(f"{problem} --gaps keep.{_daylight_saving_hint(times.index)}")
+        advice = "Fill gaps with --gaps interpolate, or take the rows as they are with --gaps keep."
+    problem = _irregularity(grid, times, positions)
+    return RefimplError(f"{problem} {advice}{_daylight_saving_hint(times.index)}")

@@ -90,7 +90,8 @@ def test_a_warning_is_printed_once(run, river):
     pd.concat(river).iloc[[1, 0, *range(2, 85)]].to_csv("mixed.csv")
     pd.read_csv("mixed.csv").replace({"flow": {river[1].flow.iloc[-1]: None}}).to_csv("mixed.csv")
     line = "forecast mixed.csv --column flow --model tar --exog temp --future mixed.csv"
-    (warning,) = run(f"{line} --trim-ends --missing interpolate").stderr.splitlines()
+    warning, filling = run(f"{line} --trim-ends --missing interpolate").stderr.splitlines()
+    assert filling.startswith("Warning: Interpolated")
     assert warning.startswith("Warning: ")
     assert "sorted" in warning
 

@@ -14,6 +14,9 @@ SAMPLES = [
     b'"y"\n"1" 5\n"2" NA\n"3" 7\n',
     b"year month y\n1999 11 4\n1999 12 5\n2000 1 6\n2000 3 6\n",
     b"time,y\n1999.75,1\n2000,2\n2000.25,3\n",
+    b"1999 2000\n1999" + b" 1.5" * 12 + b"\n2000 2.5 3.5\n-99.9\nA note\n",
+    b"Year,Q1,Q2,Q3,Q4\n1999,1,2,3,4\n2000,5,6,,\n\nMeans\nYear,y\n1999,2.5\n",
+    b"".join(b"%d;%d;%d\n" % (1999 + k // 12, k % 12 + 1, k * k) for k in range(6, 18)),
     b"1.5\n2.5\n\n-999\n4\n",
 ]
 PIECES = [
@@ -22,7 +25,9 @@ PIECES = [
 ]
 OPTIONS = {
     "gaps": ["keep", "interpolate"],
-    "missing": ["keep", "interpolate"],
+    "missing": ["keep", "interpolate", "drop"],
+    "wide": ["stack"],
+    "last_row": [1, 3],
     "duplicates": ["mean", "last"],
     "blank_lines": ["skip", "missing"],
     "timezone": ["America/Toronto"],
@@ -57,6 +62,6 @@ def is_read(read, seed):
     return True
 
 
-@pytest.mark.filterwarnings("ignore::refimpl.core.errors.RefimplWarning")
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_table_or_a_refimpl_error(read):
     assert {is_read(read, seed) for seed in range(1000)} == {True, False}

@@ -9,11 +9,12 @@ from datetime import datetime
 
 import click
 import openpyxl
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 from refimpl.cli import reading
-from refimpl.core.errors import RefimplError
+from refimpl.core.errors import RefimplError, RefimplWarning
 from refimpl.files import read_table
 from refimpl.files.options import CHOICES
 
@@ -131,3 +132,37 @@ def test_flags_reach_the_reader_of_standard_input():
 def test_the_flags_import_nothing_heavy():
     code = "import sys, refimpl.cli.reading; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_formulas_without_a_saved_value(read):
+    rows = [["y"], [1], [2], ["=A3+1"], ["=A4+1"]]
+    with pytest.raises(RefimplError, match=r"row 4.*no saved value.*save it.*--last-row 3"):
+        read(workbook(a=rows))
+    assert list(read(workbook(a=rows), last_row=3)["y"]) == [1, 2]
+    with pytest.warns(RefimplWarning, match="no saved value.*2, from B2"):
+        frame = read(workbook(a=[["y", "z"], [1, "=A2"], [2], ["=SUM(A2:A3)"]]), columns="y")
+    assert list(frame["y"]) == [1, 2]
+
+
+def test_hours_that_drift_are_whole_and_true_milliseconds_stay(read):
+    hours = pd.date_range("2020-01-01", periods=30, freq="h")
+    drifting = hours - pd.to_timedelta([k // 10 for k in range(30)], unit="ms")
+    index = read(workbook(a=[["time", "y"], *([time, 1] for time in drifting)])).index
+    assert (list(index), index.freqstr) == (list(hours), "h")
+    jittery = hours + pd.to_timedelta([0, 7, 2] * 10, unit="ms")
+    found = read(workbook(a=[["time", "y"], *([time, 1] for time in jittery)]), gaps="keep")
+    assert list(found.index) == list(jittery)
+
+
+def test_serials_follow_the_workbooks_date_system(read):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.epoch = datetime(1904, 1, 1)
+    for row in (["date", "y"], [366, 1], [367, 2]):  # 1904 is a leap year
+        book.active.append(row)
+    book.save(stream)
+    assert read(stream.getvalue(), date_format="excel").index[0] == datetime(1905, 1, 1)
+
+
+def test_a_sheet_with_only_a_header(read):
+    with pytest.raises(RefimplError, match=r"a header, and no rows of numbers below it\.$"):
+        read(workbook(a=ROWS[:1]))
