@@ -59,7 +59,7 @@ def test_the_origins_are_spread_over_the_second_half_and_named(run):
 
 @pytest.mark.parametrize(
     ("frequency", "rows", "field", "phases"),
-    [("h", 7200, "hour", 12), ("D", 2100, "day_of_week", 7), ("B", 1500, "dayofweek", 5)]
+    [("h", 7200, "hour", 12), ("D", 2100, "day_of_week", 7), ("B", 1500, "day_of_week", 5)]
     + [("MS", rows, "month", 12) for rows in (600, 900, 1800)],
 )
 def test_the_origins_do_not_lock_on_to_the_season(frequency, rows, field, phases):
