@@ -49,9 +49,14 @@ def parse_dates(column: Column, options: Options) -> pd.DatetimeIndex | pd.Perio
 
 
 def bad_date(column: Column, position: int) -> RefimplError:
+    above, below = (
+        {len(cell.strip()) for cell in cells}
+        for cells in (column.cells[:position], column.cells[position:])
+    )
+    respelled = 1 < position < len(column.cells) - 1 and above.isdisjoint(below)
     return RefimplError(
         f"{column.at(position)} is not a valid time in this column's spelling. "
-        f"{ending_advice(column.rows, position)}Correct it, describe the spelling with "
+        f"{ending_advice(column.rows, position, respelled)}Correct it, describe the spelling with "
         f"--date-format (such as '%d/%m/%Y %H:%M'), leave the row out with "
         f"--skip-row {column.rows[position]}, or choose another column with --time."
     )

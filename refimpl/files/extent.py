@@ -109,6 +109,12 @@ def without_footer(rows: Rows, body: list[int], width: int, options: Options) ->
     """Drop the notes, rules and totals below the table."""
     body, notes = list(body), []
     timed = bool(body) and width > 1 and is_time(rows.cells[body[len(body) // 4]][0])
+    for k in reversed(range(1, len(body)) if timed else ()):
+        row = rows.cells[body[k]]
+        if not row[0].strip() or is_time(row[0]):
+            break
+        if _is_note(row, width, timed) or _summary(row, rows.cells[body[0]]):
+            del body[k + 1 :]  # with no time below it, the rest is footer too
     while body:
         last = rows.cells[body[-1]]
         if _is_rule(last, options) or _is_note(last, width, timed):

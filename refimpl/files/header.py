@@ -223,7 +223,7 @@ def question_first_row(cells: list[Row], number: int) -> None:
     )
     if odd > 2 or (odd == 2 and (counter.any() or len(first) == 2)):
         raise RefimplError(f"row {number}: {message}")
-    counts_rows = list(first) == [len(cells) - 1] and (rest % 1).any()
+    counts_rows = len(cells) - 1 in first and not (first % 1).any() and (rest % 1 != 0).mean() > 0.5
     whole_labels = labels and (len(first) > 2 or first[0] == 0) and (rest % 1 != 0).mean() > 0.5
     if far.any() or counts_rows or whole_labels:
         warn(f"Row {number}: {message}")

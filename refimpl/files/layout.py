@@ -74,10 +74,10 @@ class Layout:
         )
 
 
-def ending_advice(numbers: Sequence[int], position: int) -> str:
-    """The first thing to try for a bad row that is set apart from the rows above it."""
+def ending_advice(numbers: Sequence[int], position: int, likely: bool = False) -> str:
+    """The first thing to try for a bad row that is set apart, or `likely` starts another table."""
     apart = position >= 3 and numbers[position] > numbers[position - 1] + 1
-    if apart and numbers[position - 1] == numbers[position - 3] + 2:
+    if likely or (apart and numbers[position - 1] == numbers[position - 3] + 2):
         return f"If the table ends above it, give --last-row {numbers[position - 1]}. "
     return ""
 

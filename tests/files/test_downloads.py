@@ -85,6 +85,7 @@ def test_long_tables(read, content):
         (PLAIN + "\nmonth,forecast\n2020-07,1\n2020-08,2\n", "second table"),
         (PLAIN.replace("2019-01", "\nmonth,y\n2019-01"), "header recurs, first in row 15"),
         ("Year Month Sea temp\n" + long("{y} {m} {v}"), "4 words for 3 columns"),
+        (PLAIN + "Mean,20\nHighest,25\n", "Row 32.*summary"),
         (PLAIN + "-----\nTotal,600\n-----\nSource: us\n", "summary"),
         (PLAIN.replace(",", " ") + "Note: provisional after 2019\n", "note that ends"),
         ("2018-01,1\n" * 5 + "\nmonth,x,y\n" + long("{y}-{m:02},1,{v}"), "Rows 1 to 5.*another"),
@@ -110,6 +111,7 @@ def test_a_longer_narrower_second_table_does_not_set_the_width(read):
 @pytest.mark.parametrize(
     ("content", "first_advice"),
     [
+        (PLAIN + YEARLY, "--last-row 31"),
         (PLAIN + "\n" + YEARLY, "--last-row 31"),
         (PLAIN + long("{y}-{m:02},1"), "--last-row 31"),
         (PLAIN + "\n2018,1,2\n2019,3,4\n", "--last-row 31"),
@@ -133,7 +135,7 @@ def test_the_first_advice(read, content, first_advice):
     assert ("--" + str(caught.value).partition("--")[2]).startswith(first_advice)
 
 
-@pytest.mark.parametrize("first", ["0,1,2", "2019,2020,2021", "1000,21,22"])
+@pytest.mark.parametrize("first", ["0,1,2", "2019,2020,2021", "1000,21,22", "30,21,19"])
 def test_a_first_row_of_numbers_may_be_a_header(read, first):
     content = f"{first}\n" + long("{v},{v},{v}")
     with pytest.raises((RefimplError, RefimplWarning), match="--header 1"):
@@ -166,9 +168,7 @@ def test_years_by_months(read, content, options):
 
 
 def test_a_nameless_table_between_a_span_of_years_and_notes(read):
-    content = (
-        " 2018 2020\n" + wide(" ", -99.9, ()) + " -99.9\n Index 3.4 from version 5\n a.org/b\n"
-    )
+    content = " 2018 2020\n" + wide(" ", -99.9, ()) + " -99.9\n Index 3.4 from version 5\n 5N 5S\n"
     with pytest.warns(RefimplWarning) as caught:
         assert_the_months(read(content, wide="stack", missing_code=-99.9))
     assert "read as its months" in str(caught[-1].message)
