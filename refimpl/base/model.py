@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from refimpl.core.errors import RefimplError
+from refimpl.core.errors import RefimplError, warn
 from refimpl.core.inputs import (
     aligned,
     as_array,
@@ -110,11 +110,17 @@ class Model:
             frame = frame[past.columns]
         expected = future_index(self.data.index, len(frame))
         unlabelled = frame.index.equals(pd.RangeIndex(len(frame)))
-        if not unlabelled and expected is not None and not same_labels(frame.index, expected):
+        if unlabelled or expected is None or same_labels(frame.index, expected):
+            return frame.to_numpy()
+        if not isinstance(getattr(self.data.index, "freq", None), pd.offsets.CustomBusinessDay):
             raise RefimplError(
                 f"the index of the future {name} must continue the data's from {expected[0]}, "
                 f"step by step; it starts at {frame.index[0]}"
             )
+        warn(
+            f"the future {name} does not follow the data's calendar, which cannot know of holidays "
+            "to come. Its rows are taken in order, and the forecast is dated by that calendar"
+        )
         return frame.to_numpy()
 
     def __repr__(self) -> str:

@@ -71,3 +71,12 @@ def test_calendar_steps_cross_a_change_of_the_clock(read, zone, change, reading,
         index = read(series(wall[:end]).to_csv(), timezone=zone).index
         for each in (index, pd.DatetimeIndex(list(index))):
             assert list(future_index(each, 9 - end)) == list(whole[end:])
+
+
+def test_a_dated_future_may_skip_a_holiday_to_come(read):
+    y = read(series(WEEKDAYS.difference(HOLIDAYS)).to_csv(), gaps="keep")["y"]
+    fit = ri.ARIMA(y, (1, 0, 0), exog=np.arange(len(y))).fit()
+    future = pd.Series([50.0, 60.0], pd.to_datetime(["2024-03-04", "2024-03-06"]))
+    with pytest.warns(ri.RefimplWarning, match="holidays to come"):
+        dated = fit.forecast(2, exog=future).mean
+    assert dated.equals(fit.forecast(2, exog=future.to_numpy()).mean)
