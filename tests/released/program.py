@@ -19,6 +19,7 @@ PAIR, WEATHER = np.log(RIVER.iloc[:, :2]) - [2, 4], RIVER.iloc[:, 2:]
 FLOW, TEMP = PAIR.iloc[:, 1], RIVER["temp"]
 LYNX = np.log10(ri.datasets.lynx()).iloc[:80] - 2.9
 PLACE = ri.solar.Location(39.74, -105.18, 1829)
+SIMULATED = "speleothem/vmtar-recovery-standard-errors"
 STEPS, POINTS = 3, [-0.5, 0.0, 0.4]
 
 

@@ -69,6 +69,14 @@ def test_a_study_resumes(program, checkpoints, saved):
     np.testing.assert_allclose(resumed["variance"], program.study(None)["variance"], rtol=1e-8)
 
 
+def test_a_papers_simulation_resumes(program, checkpoints, saved):
+    """Its key is the whole of fixtures/published/speleothem.json, which must not change."""
+    lose_second_task(checkpoints / "command/speleothem-switching-24")
+    kept = ["--checkpoint", str(checkpoints / "command")]
+    run = CliRunner().invoke(validate, ["-k", program.SIMULATED, *kept])
+    assert saved == [1] and "FAIL" not in run.output, run.output
+
+
 def test_a_design_of_other_inputs_is_refused(program, checkpoints):
     changes = {"irradiance": program.network() + 1, "paths": 21, "seed": 4, "steps": 2}
     for name, value in changes.items():

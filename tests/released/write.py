@@ -75,6 +75,8 @@ def write(folder):
     program.tasks(folder / "checkpoints/tasks")
     program.design(checkpoint=folder / "checkpoints/design")
     program.study(folder / "checkpoints/study")
+    kept = ["--checkpoint", str(folder / "checkpoints/command")]
+    validate(["-k", program.SIMULATED, *kept], standalone_mode=False)
 
     patterns = ["fresh/plain-1", "fresh/ties-1", "refusal/a-constant"]
     operations = ["ar.fit", "basis.knots", "threshold.search"]
