@@ -1,7 +1,7 @@
 """What a run has checked, and what it has not, in words. All of it is read from the outcomes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,10 +48,6 @@ def largest_sizes(outcomes: Iterable[Outcome]) -> dict[str, dict[str, int]]:
             sizes = largest.setdefault(outcome.method, {})
             sizes[name] = max(size, sizes.get(name, 0))
     return largest
-
-
-def sizes_text(sizes: Mapping[str, int]) -> str:
-    return ", ".join(f"{name} {size:,}" for name, size in sizes.items() if size)
 
 
 def shortfall(declined: Collection[str], matched: Collection[str]) -> str:

@@ -118,7 +118,9 @@ class Problem:
     def sizes(self) -> dict[str, int]:
         """In each of the operation's dimensions. Input that must be refused has none."""
         sizes = all_sizes().get(self.operation.name)
-        return {} if sizes is None or self.must_refuse else sizes.measure(self.inputs)
+        if sizes is None or self.must_refuse:
+            return {}
+        return {"rows": 0} | sizes.measure(self.inputs)
 
     @property
     def defect(self) -> str:

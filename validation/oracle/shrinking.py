@@ -1,6 +1,7 @@
 """Find a smaller input that fails in the same way, in rows and in every other dimension."""
 
 import time
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -79,7 +80,8 @@ class _Search:
             raise _OutOfTimeError
         first = self._first
         try:
-            smaller = Problem(first.operation, make(), first.profile, large=first.large)
+            with warnings.catch_warnings(action="ignore"):
+                smaller = Problem(first.operation, make(), first.profile, large=first.large)
         except ValueError:
             return False
         if smaller.defect:

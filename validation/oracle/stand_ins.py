@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -158,19 +159,21 @@ def _problem(case: OracleCase) -> Problem | None:
 def _differences(operation: Operation, inputs: Values, model: Values) -> Values:
     """The changes that give the inputs the model's options, and leave them their data."""
     changes: Values = {}
+    widths = {inputs[name].shape[1] for name in model if _is_wider(inputs[name], model[name])}
     for name, declared in operation.inputs.items():
         ours, theirs = inputs[name], model[name]
-        is_option = not declared.ndim or (
-            declared.ndim == 1 and not declared.rows and np.size(theirs) <= 3
-        )
-        if theirs is None or (is_option and (declared.kind != "float" or not declared.ndim)):
-            if not np.array_equal(ours, theirs):
+        if theirs is None or (np.size(theirs) <= 3 and not declared.rows):
+            # Floats that suit the data stay, unless there is one for each column that is cut.
+            suits = declared.kind == "float" and np.ndim(ours) and np.ndim(theirs)
+            if not np.array_equal(ours, theirs) and (not suits or widths & set(ours.shape)):
                 changes[name] = theirs
-        elif ours is None:
-            changes |= {name: theirs} if is_option else {}
-        elif declared.ndim == 2 and declared.rows and ours.shape[1] > theirs.shape[1]:
+        elif declared.kind == "float" and _is_wider(ours, theirs):
             changes[name] = slice(theirs.shape[1])
     return changes
+
+
+def _is_wider(ours: Any, theirs: Any) -> bool:
+    return np.ndim(ours) == np.ndim(theirs) == 2 and ours.shape[1] > theirs.shape[1]
 
 
 def _halves(size: int, floor: int) -> Iterator[int]:

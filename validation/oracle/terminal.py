@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from refimpl_validation.case import Outcome
-from refimpl_validation.oracle.coverage import is_declined, sizes_text
+from refimpl_validation.oracle.coverage import is_declined
 from refimpl_validation.report.overview import by_method, split_unimplemented, tally
 
 _WIDTH = 100
@@ -22,7 +22,7 @@ def render(outcomes: Sequence[Outcome], about: Mapping[str, Any], *, verbose: bo
         lines = (wrap(sentence, 4) for sentence in sentences)
         blocks.append("\n".join([f"{name} was checked only in part:", *lines]))
     if largest := about["largest"]:
-        lines = (wrap(f"{name}: {sizes_text(sizes)}", 4) for name, sizes in largest.items())
+        lines = (_sizes(name, sizes) for name, sizes in largest.items())
         blocks.append("\n".join(["Largest sizes that passed, each on its own:", *lines]))
     rows = [("Operation", "Cases", "Digits", "Result")]
     for line in by_method(cases):
@@ -44,6 +44,11 @@ def wrap(text: str, hanging: int = 2) -> str:
     return textwrap.fill(
         text, _WIDTH, initial_indent="  ", subsequent_indent=" " * hanging, break_on_hyphens=False
     )
+
+
+def _sizes(operation: str, sizes: Mapping[str, int]) -> str:
+    pairs = ", ".join(f"{name}\0{size:,}" for name, size in sizes.items() if size)
+    return wrap(f"{operation}: {pairs}", 4).replace("\0", " ")  # No line breaks within a pair.
 
 
 def _is_unsupported(outcome: Outcome) -> bool:
