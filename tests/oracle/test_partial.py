@@ -72,6 +72,20 @@ def test_a_slip_behind_a_declined_option_is_found_and_replays(ar_port):
     assert again.verdict.comparisons == failure.verdict.comparisons
 
 
+def test_easy_data_stand_in_where_no_option_can_be_changed(reference):
+    def narrow(ratios, **inputs):
+        if ratios.shape[1] > 3 or len(ratios) < 200:
+            raise Unsupported("only long records of three days")
+        return reference["solar.rank_subsets"](ratios=ratios, **inputs)
+
+    port = {"solar.rank_subsets": narrow}
+    run = check(port, seed=0, patterns="solar.rank_subsets/fresh/")
+    passed = [outcome.id for outcome in run.outcomes if outcome.verdict.status == "pass"]
+    assert len(set(passed)) == len(passed) >= 20
+    assert "Difficulties not covered: " in run.summary()
+    assert check(port, seed=0, ids=passed[-1]).exit_status == 0
+
+
 def test_a_port_with_a_cap_is_judged_near_it(ar_port):
     port = ar_port(lambda y, lags, **inputs: len(y) > 10_000 or len(lags) > 12)
     run = check(port, seed=0, operations="ar.fit", patterns="/large/")

@@ -15,11 +15,11 @@ from tqdm import tqdm
 import refimpl
 from refimpl.core.errors import RefimplError
 from refimpl.plotting import canvas
-from refimpl_validation.oracle import terminal
 from refimpl_validation.oracle.candidate import Candidate, Functions, InProcess, known_operations
 from refimpl_validation.oracle.cases import seed_or_drawn
 from refimpl_validation.oracle.problem import profile_named
 from refimpl_validation.oracle.timing import Stopwatch, Timing
+from refimpl_validation.report.terminal import columns
 from refimpl_validation.sizes import all_sizes
 
 FORMAT = 1
@@ -58,7 +58,7 @@ class Benchmark:
             "Speed",
             "Range",
         )
-        blocks.append(terminal.columns([(*head, "Answers"), *map(_row, self.timings)], "<>>>>><"))
+        blocks.append(columns([(*head, "Answers"), *map(_row, self.timings)], "<>>>>><"))
         notes = [
             f"{self.candidate}, seed {self.seed}, {self.profile}",
             f"Medians of {self.repeats}. Speed is the reference's time over the candidate's.",

@@ -26,6 +26,8 @@ KINDS = ("fixed", "fresh", "refusal", "rule", "large")
 FRESH = 3
 # A large case has only so many sets of data, so that the reference's answers can be kept.
 VARIANTS = 3
+# In place of a difficulty: drawn as a large case is, but small. Only stand-ins are.
+EASY = "easy"
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,7 @@ class Selection:
         (operation,) = known_operations([plain_id.partition("/")[0]])
         cases = self.all_cases([operation])
         fresh = re.fullmatch(r"[^/]+/fresh/((.+)-[1-9]\d*)", plain_id)
-        if fresh and fresh[2] in catalogue()[operation].difficulties:
+        if fresh and fresh[2] in (*catalogue()[operation].difficulties, EASY):
             cases.append(self._case(operation, "fresh", fresh[1]))
         for case in cases:
             if case.id == plain_id and not (mark and case.kind == "fixed"):
@@ -205,7 +207,10 @@ def _problem(case: OracleCase) -> Problem:
         fixture = FixtureStore().recorded(f"{case.operation}/{case.name}")
         return Problem(operation, fixture["inputs"], profile)
     if case.kind == "fresh":
-        inputs = operation.generate(case.generator(), case.name.rpartition("-")[0])
+        difficulty = case.name.rpartition("-")[0]
+        if difficulty == EASY:
+            return Problem(operation, _drawn(case, applied(case.changes, {})), profile)
+        inputs = operation.generate(case.generator(), difficulty)
         return Problem(operation, _changed(case, inputs), profile)
     if case.kind == "rule":
         rule = rules_of(case.operation)[case.name]
@@ -223,9 +228,12 @@ def _changed(case: OracleCase, inputs: Values) -> Values:
 # Each holds megabytes.
 @lru_cache(maxsize=16)
 def _large_problem(case: OracleCase) -> Problem:
-    sizes = all_sizes()[case.operation]
+    operation, profile = catalogue()[case.operation], profile_named(case.profile)
+    return Problem(operation, _drawn(case, case.settings), profile, large=True, stored=True)
+
+
+def _drawn(case: OracleCase, settings: Values) -> Values:
     try:
-        inputs = sizes.draw(case.generator(), **case.settings)
+        return all_sizes()[case.operation].draw(case.generator(), **settings)
     except (TypeError, ValueError) as error:
         raise RefimplError(f"cannot draw {case.id}: {error}") from error
-    return Problem(sizes.operation, inputs, profile_named(case.profile), large=True, stored=True)

@@ -78,7 +78,7 @@ def _sentences(outcomes: Sequence[Outcome]) -> Iterator[str]:
         yield from [f"Covered only with: {'; '.join(had)}."] * bool(had)
         yield from [f"Not covered: {'; '.join(lacked)}."] * bool(lacked)
         ours, asked = (next(iter(largest_sizes(o).values()), {}) for o in (matched, declined))
-        if beyond := [name for name in asked if asked[name] > ours.get(name, 0)]:
+        if beyond := [name for name in asked if asked[name] > ours.get(name, 0) > 0]:
             sizes = (f"{name} above {ours[name]:,} (asked {asked[name]:,})" for name in beyond)
             yield f"Sizes not covered: {', '.join(sizes)}."
         for kind, what in (("fresh", "Difficulties"), ("rule", "Rules"), ("refusal", "Refusals")):

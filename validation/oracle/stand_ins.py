@@ -14,7 +14,7 @@ import numpy as np
 
 from refimpl_validation.operation import Operation, Values
 from refimpl_validation.oracle.candidate import Candidate
-from refimpl_validation.oracle.cases import FRESH, OracleCase, Selection
+from refimpl_validation.oracle.cases import EASY, FRESH, OracleCase, Selection
 from refimpl_validation.oracle.changes import DEFAULT, written
 from refimpl_validation.oracle.problem import Problem, profile_named
 from refimpl_validation.registry import catalogue
@@ -28,6 +28,8 @@ FEWEST_LARGE_ROWS = 1000
 _TRIAL_ROWS = 2100
 _MODEST = 3
 
+# An array of more numbers is data.
+_LONGEST_OPTION = 6
 _DRAWS_FOR_A_MODEL = 30
 _DRAWS_FOR_A_CASE = 12
 # The stand-ins of plain-2 are drawn as plain-1002, plain-2002 and so on.
@@ -52,13 +54,8 @@ class StandIns:
         if case.kind != "fresh":
             found = (self._large if case.kind == "large" else self._small)(case, model)
             return [found] if found and found.changes else []
-        difficulty, _, number = case.name.rpartition("-")
-        draws = (
-            replace(case, name=f"{difficulty}-{int(number) + _STRIDE * turn}")
-            for turn in range(1, _DRAWS_FOR_A_CASE + 1)
-        )
         each = math.ceil(WANTED / (FRESH * len(catalogue()[case.operation].difficulties)))
-        return list(islice(filter(None, (self._small(draw, model) for draw in draws)), each))
+        return list(islice(filter(None, self._fresh(case, model)), each))
 
     def model(self, operation: str, seed: int, profile: str) -> Values | None:
         """The plainest input that the port is found to accept."""
@@ -66,6 +63,19 @@ class StandIns:
             accepted = filter(self._accepts, _plainest_first(operation, seed, profile))
             self._models[operation] = next((each.inputs for each in accepted), None)
         return self._models[operation]
+
+    def _fresh(self, case: OracleCase, model: Values) -> Iterator[OracleCase | None]:
+        """New draws of the same difficulty or, if they cannot be adapted, of easy data."""
+        difficulty, _, number = case.name.rpartition("-")
+        numbers = [int(number) + _STRIDE * turn for turn in range(1, _DRAWS_FOR_A_CASE + 1)]
+        for each in numbers:
+            yield self._small(replace(case, name=f"{difficulty}-{each}"), model)
+        sizes = all_sizes()[case.operation]
+        changes = written(settings_like(sizes, model))
+        start = 100 * sizes.operation.difficulties.index(difficulty)
+        for each in numbers:
+            easy = replace(case, name=f"{EASY}-{start + each}", changes=changes)
+            yield easy if self._accepts(_problem(easy)) else None
 
     def _small(self, case: OracleCase, model: Values) -> OracleCase | None:
         def valid(changes: Values) -> Problem | None:
@@ -83,7 +93,8 @@ class StandIns:
             return None
         for name in list(changes):
             fewer = {other: value for other, value in changes.items() if other != name}
-            if fewer and self._accepts(valid(fewer)):
+            # An option that has no effect, such as lags of a series that is gone, stays changed.
+            if fewer and _matters(valid(changes), valid(fewer)) and self._accepts(valid(fewer)):
                 changes = fewer
         return replace(case, changes=written(changes))
 
@@ -132,13 +143,12 @@ def settings_like(sizes: Sizes, model: Values) -> Values:
 
 def _plainest_first(name: str, seed: int, profile: str) -> Iterator[Problem]:
     operation, precision = catalogue()[name], profile_named(profile)
-    if sizes := all_sizes().get(name):
-        plain = sizes.draw(np.random.default_rng(0))
-        words = [{n: word} for n, each in operation.inputs.items() for word in each.choices]
-        for change in [{}, *words]:
-            problem = Problem(operation, {**plain, **change}, precision)
-            if not problem.defect:
-                yield problem
+    plain = all_sizes()[name].draw(np.random.default_rng(0))
+    words = [{n: word} for n, each in operation.inputs.items() for word in each.choices]
+    for change in [{}, *words]:
+        problem = Problem(operation, {**plain, **change}, precision)
+        if not problem.defect:
+            yield problem
     selection = Selection(seed=seed, profile=profile, fresh=_DRAWS_FOR_A_MODEL)
     for case in selection.all_cases([name]):
         if case.kind in ("fixed", "fresh") and not case.problem.defect:
@@ -156,13 +166,24 @@ def _problem(case: OracleCase) -> Problem | None:
     return None if problem.defect else problem
 
 
+def _matters(before: Problem | None, after: Problem | None) -> bool:
+    if before is None or after is None:
+        return False
+    ours, theirs = before.reference.outputs, after.reference.outputs
+    return (
+        not ours
+        or ours.keys() != theirs.keys()
+        or not all(np.array_equal(ours[name], theirs[name], equal_nan=True) for name in ours)
+    )
+
+
 def _differences(operation: Operation, inputs: Values, model: Values) -> Values:
     """The changes that give the inputs the model's options, and leave them their data."""
     changes: Values = {}
     widths = {inputs[name].shape[1] for name in model if _is_wider(inputs[name], model[name])}
     for name, declared in operation.inputs.items():
         ours, theirs = inputs[name], model[name]
-        if theirs is None or (np.size(theirs) <= 3 and not declared.rows):
+        if theirs is None or (np.size(theirs) <= _LONGEST_OPTION and not declared.rows):
             # Floats that suit the data stay, unless there is one for each column that is cut.
             suits = declared.kind == "float" and np.ndim(ours) and np.ndim(theirs)
             if not np.array_equal(ours, theirs) and (not suits or widths & set(ours.shape)):

@@ -7,9 +7,9 @@ from typing import Any
 
 from refimpl_validation.case import Outcome
 from refimpl_validation.oracle.coverage import is_declined
-from refimpl_validation.report.overview import by_method, split_unimplemented, tally
+from refimpl_validation.report.overview import by_method, split_unimplemented, total
+from refimpl_validation.report.terminal import columns, wrap
 
-_WIDTH = 100
 _FAILURES_SHOWN = 2
 
 
@@ -26,39 +26,17 @@ def render(outcomes: Sequence[Outcome], about: Mapping[str, Any], *, verbose: bo
         blocks.append("\n".join(["Largest sizes that passed, each on its own:", *lines]))
     rows = [("Operation", "Cases", "Digits", "Result")]
     for line in by_method(cases):
-        rows.append((line.method, str(len(line.outcomes)), line.digits, _tally(line.outcomes)))
+        rows.append((line.method, str(len(line.outcomes)), line.digits, line.tally))
     blocks += [columns(rows, "<>><")] * bool(cases)
     heading = f"{about['candidate']}, seed {about['seed']}, {about['profile']}"
-    counted = f"{len(cases)} cases: {_tally(cases)}" if cases else "0 cases"
-    counted += f"; {len(lacking)} operations not implemented" * bool(lacking)
-    return "\n\n".join([*blocks, "\n".join(filter(None, [heading, about["caveat"], counted]))])
-
-
-def columns(rows: Sequence[Sequence[str]], sides: str) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(f"{{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
-    return "\n".join(layout.format(*row).rstrip() for row in rows)
-
-
-def wrap(text: str, hanging: int = 2) -> str:
-    return textwrap.fill(
-        text, _WIDTH, initial_indent="  ", subsequent_indent=" " * hanging, break_on_hyphens=False
+    return "\n\n".join(
+        [*blocks, "\n".join(filter(None, [heading, about["caveat"], total(outcomes)]))]
     )
 
 
 def _sizes(operation: str, sizes: Mapping[str, int]) -> str:
     pairs = ", ".join(f"{name}\0{size:,}" for name, size in sizes.items() if size)
     return wrap(f"{operation}: {pairs}", 4).replace("\0", " ")  # No line breaks within a pair.
-
-
-def _is_unsupported(outcome: Outcome) -> bool:
-    return is_declined(outcome) and outcome.verdict.status == "skipped"
-
-
-def _tally(cases: Sequence[Outcome]) -> str:
-    others = [outcome for outcome in cases if not _is_unsupported(outcome)]
-    declined = [f"{len(cases) - len(others)} unsupported"] * (len(others) < len(cases))
-    return ", ".join(filter(None, [tally(others), *declined]))
 
 
 def _in_full(outcome: Outcome) -> str:
