@@ -94,7 +94,7 @@ class Benchmark:
             title = name + "".join(f" (wrong at {size:,})" for size in wrong)
             panel.set(title=title, xlabel=self.dimension.capitalize())
             panel.set_xticks(sizes, [f"{size:,}" for size in sizes])
-            panel.xaxis.set_minor_formatter(NullFormatter())
+            panel.set_xticks([], minor=True)
             panel.yaxis.set_major_formatter(EngFormatter("s"))
             panel.yaxis.set_minor_formatter(NullFormatter())
             panel.set_ylim(_decades(*panel.get_ylim()))
