@@ -95,15 +95,21 @@ class Sizes:
 
     def draw(self, rng: np.random.Generator, **settings: Any) -> Values:
         """Complete inputs. Sizes too small for each other raise ValueError, or are refused."""
-        inputs, keywords = self.operation.inputs, self._keywords
-        given = {n: each.default for n, each in inputs.items() if each.default is not REQUIRED}
-        given |= {name: each for name, each in settings.items() if name not in keywords}
+        keywords = self._keywords
+        given = self._defaults | {n: each for n, each in settings.items() if n not in keywords}
         try:
             for each in self.parts:
                 own = {name: settings[name] for name in each.keywords if name in settings}
                 given |= each.build(rng, given, **own)
         except (IndexError, ZeroDivisionError) as error:
             raise ValueError(f"{self.operation.name} has no input with {settings}") from error
+        return self.operation.complete(given)
+
+    def around(self, rng: np.random.Generator, inputs: Values) -> Values:
+        """These inputs, completed by small ones with plain options."""
+        given = self._defaults | inputs
+        for each in self.parts:
+            given |= each.build(rng, given) | inputs
         return self.operation.complete(given)
 
     def measure(self, inputs: Values) -> dict[str, int]:
@@ -128,6 +134,11 @@ class Sizes:
         """A large case's settings, with the options of inputs that a partial port accepts."""
         kept = {name: each for name, each in self.large[case].items() if name in self.kept}
         return {**self.settings_of(inputs), **kept, **self.enlarged(case)}
+
+    @property
+    def _defaults(self) -> Values:
+        inputs = self.operation.inputs
+        return {name: each.default for name, each in inputs.items() if each.default is not REQUIRED}
 
     @property
     def _keywords(self) -> set[str]:

@@ -265,8 +265,8 @@ def _forecasts(**wide: float) -> dict[str, Values]:
         "lags": at(rows=401, lags=TERMS, steps=3, method="direct", **wide),
         "reach": at(rows=601, longest_lag=257, delay=67, momentum=LAGS, steps=131, **wide),
         "paths": at(rows=101, paths=2_051, steps=3, outside="discard", **wide),
-        "steps": at(rows=151, paths=9, steps=131, outside="extrapolate", **wide),
-        "multistage": at(rows=151, steps=67, method="multistage", **wide),
+        "steps": at(rows=151, paths=9, steps=131, **wide),
+        "multistage": at(rows=151, steps=67, method="multistage", outside="extrapolate", **wide),
         "direct": at(rows=301, steps=67, method="direct", outside_series=True, **wide),
     }
 
