@@ -93,7 +93,10 @@ ARIMA_EVALUATE = Operation(
     noise from row p on, earlier noise being zero. Otherwise they are the exact one-step errors,
     each divided by the root of its variance ratio v. sigma2 is their mean square, and the log
     likelihood is -m/2 (log(2π sigma2) + 1) - Σ log(v)/2. Forecasts are the exact conditional mean
-    and deviation given the whole series, under every method.""",
+    and deviation given the whole series, under every method.
+    Not binding: m - p must exceed the number of coefficients. AR coefficients that are not
+    stationary are refused, except by "css", whose forecasts then carry the recursion on from its
+    own residuals, with the variance sigma2 Σ ψ² over the first MA(∞) weights ψ.""",
     covers=["ARIMA.fit"],
     inputs={
         **_MODEL,
@@ -119,7 +122,7 @@ ARIMA_FIT = Operation(
     method="ARIMA",
     definition="""Maximise the log likelihood of arima.evaluate. "ml" and "css-ml" keep the AR part
     stationary and report the invertible MA part. Standard errors come from the inverse Hessian of
-    that log likelihood.""",
+    that log likelihood. Not binding: m - p must exceed the number of coefficients.""",
     covers=["ARIMA.fit"],
     inputs=_MODEL,
     outputs={

@@ -41,7 +41,8 @@ RULE_OF_THUMB = Operation(
     x_j (1, u, ..., u⁴), which gives quartics m_j and s² = RSS/(n - 5p). Then
     h = C (p s² range(u) / Σ_t (Σ_j m_j''(u[t]) x[t, j])²)^(1/5), and at most range(u).
     C⁵ = ∫K² / (∫v²K)² is 15 for "epanechnikov", 35 for "quartic", 9450/143 for "triweight", 9/2
-    for "uniform" and 1/(2√π) for "gaussian". A singular quartic design is refused.""",
+    for "uniform" and 1/(2√π) for "gaussian". A singular quartic design is refused.
+    Not binding: for data without noise, s² is at least 1e-18 times the mean of y².""",
     covers=["FCR.fit_local_linear"],
     inputs={**shared.SAMPLE, "kernel": _KERNEL},
     outputs={"bandwidth": Output("h.")},
@@ -76,7 +77,7 @@ LOCAL_FIT = Operation(
     definition=f"""Sims (2017), equation (1.6). At each point minimise
     Σ_t K(v[t]) (y[t] - Σ_j (a_j + b_j v[t]) x[t, j])², without the b for degree 0; the functions
     are the a. {shared.KERNELS_DEFINED} The design has the columns x_j and x_j v, and its rows are
-    multiplied by √K. {shared.MINIMUM_NORM} {shared.STANDARD_ERROR}""",
+    multiplied by √K. {shared.MINIMUM_NORM} {shared.STANDARD_ERROR} {shared.DEPENDENT}""",
     covers=["FCR.fit_local_linear", "FCR.fit_local_constant"],
     inputs={
         **shared.SAMPLE,
@@ -210,7 +211,7 @@ ARRANGED_FIT = Operation(
     at e holds the rows with u[i] <= e < u[i] + window, and the first also those at min u. Windows
     of at least min_size rows are kept, and fitted by least squares. {shared.MINIMUM_NORM} A point
     takes the last kept window that ends at or before it, or else the first.
-    {shared.STANDARD_ERROR}""",
+    {shared.STANDARD_ERROR} {shared.DEPENDENT}""",
     covers=["FCR.fit_arranged"],
     inputs={**shared.SAMPLE, "points": shared.POINTS, **shared.ARRANGEMENT},
     outputs={

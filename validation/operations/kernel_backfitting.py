@@ -61,7 +61,7 @@ PILOT = Operation(
     definition=f"""Patrick, Harvill and Sims (2015), equation (2). With n rows and p terms there
     are N = max(0, floor(min(n^(1/4) ln n, n/(2p) - 1))) interior knots, a + (b - a) * J / (N + 1)
     evaluated in that order, where [a, b] is the range of u. Bins are closed on the left, and the
-    last on both sides. In each bin regress y on x. {shared.MINIMUM_NORM}""",
+    last on both sides. In each bin regress y on x. {shared.MINIMUM_NORM} {shared.DEPENDENT}""",
     covers=["FCR.fit_backfitted"],
     inputs=shared.SAMPLE,
     outputs={

@@ -46,6 +46,8 @@ MINIMUM_NORM = """Each regressor is first divided by its root mean square over t
     design of rank 0 is empty and gives zeros."""
 STANDARD_ERROR = """An estimate is Σ l[t] y[t], and its standard error is the root of
     Σ l[t]² resid[t]², or infinite for an empty window."""
+DEPENDENT = """Not binding: regressors that are linearly dependent over the whole sample, as
+    two identical ones are, are refused."""
 
 BAD_SAMPLE = [
     *parts.not_finite("response"),

@@ -104,7 +104,8 @@ AR_SELECT: Operation = Operation(
     definition="""Score each order by log(variance) + penalty, with k coefficients counting the
     intercept: 2k/n for "aic", that plus 2(k+1)(k+2)/(n(n-k-2)) for "aicc", and k log(n)/n for
     "bic". For "ols" all orders use the n rows from max_order on, and the variance is RSS/n. For
-    "yule-walker" n is the whole length, and the variance is the unscaled innovation variance.""",
+    "yule-walker" n is the whole length, and the variance is the unscaled innovation variance.
+    Not binding: "aicc" is infinite unless n > k + 2.""",
     covers=["AR.select"],
     inputs={
         "y": parts.SERIES,

@@ -36,6 +36,7 @@ _LOCAL_FIT = """The columns are the powers 0 to degree of (x - point) / s, and t
     derivative! / s^derivative times the coefficient of that power. Rows are multiplied by the
     root of their weight, and singular values at or below 1e-9 of the largest are dropped: a
     deficient window takes the solution of minimum norm, and an empty one gives 0."""
+_ALL_DEFICIENT = "Not binding: the input is refused if every window is deficient."
 
 
 def scatter(rng: np.random.Generator, difficulty: str, n: int = 120) -> Values:
@@ -128,7 +129,7 @@ LOCPOLY = Operation(
     rounded, in logarithm, to the nearest of bandwidth_levels values equally spaced in logarithm
     from the least to the greatest; one level is the least. Without y the density is estimated:
     the default range is 5% wider on each side, every grid point has count 1, and its response is
-    its binned weight over n δ, where n counts all x.""",
+    its binned weight over n δ, where n counts all x. {_ALL_DEFICIENT}""",
     covers=["locpoly"],
     inputs={
         "x": _X,
@@ -174,7 +175,7 @@ LOCAL_POLYNOMIAL = Operation(
     definition=f"""Weighted least squares about each point, with weights K((x - point) / h). K is
     proportional to (1 - v²)^k on the closed interval [-1, 1], with k = 0 (uniform), 1
     (epanechnikov), 2 (quartic) or 3 (triweight), or to exp(-v² / 2). With s the lesser of h and
-    the range of x: {_LOCAL_FIT} Wand and Jones (1995), section 5.2.""",
+    the range of x: {_LOCAL_FIT} Wand and Jones (1995), section 5.2. {_ALL_DEFICIENT}""",
     covers=["local_polynomial"],
     inputs={
         "x": _X,

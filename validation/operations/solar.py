@@ -65,7 +65,8 @@ TIME_AVERAGE = Operation(
     definition="""Sims (2017), section 3.4.1. With w the interval, a reading at time s belongs to
     the interval named w floor(s/w) under the stamp "start", and w ceil(s/w) under "end". An
     interval is kept if it holds a reading, and at least coverage · w / δ of them, δ being the
-    median step between the times. Its value is their mean.""",
+    median step between the times. Its value is their mean.
+    Not binding: the count may fall short by 1e-9, and an interval of a day or more is refused.""",
     covers=["solar.time_average"],
     inputs={
         "seconds": _SECONDS,

@@ -140,7 +140,10 @@ SPLINE_FIT = Operation(
     A design made singular by sparse intervals takes the minimum-norm solution, for columns of
     unit mean square and a cut-off of 1e-9; what it leaves open has an infinite standard error.
     With S the whitened sum of squares of the n rows, the log likelihood is
-    -n/2 (log(2π S/n) + 1), less half the log determinant of the covariance.""",
+    -n/2 (log(2π S/n) + 1), less half the log determinant of the covariance.
+    A coefficient or a function's value is a sum Σ w β. It is open where the vector of w, each
+    divided by its column's root mean square, lies outside the span of the right singular vectors
+    that are kept. Not binding: it must do so by more than 1e-6 of its length.""",
     covers=["FCR.fit_spline"],
     inputs={
         **_SAMPLE,

@@ -169,8 +169,9 @@ SEARCH: Operation = Operation(
     name="threshold.search",
     method=METHOD,
     definition="""The candidates of threshold.profile that minimise S: over all of them, over all
-    pairs, or for "sequential" the minimum of each curve in turn. Sums of squares within 1e-12 of
-    the lowest, relatively, are equal; the smallest lower threshold wins, then the smallest upper.
+    pairs, or for "sequential" the minimum of each curve in turn.
+    Not binding: sums of squares within 1e-12 of the lowest, relatively, are equal, and the smallest
+    lower threshold wins, then the smallest upper.
     An exhaustive search for two thresholds among more than 5,000 candidates is refused.""",
     covers=["TAR.fit", "TVAR.fit"],
     inputs=SEARCH_INPUTS,

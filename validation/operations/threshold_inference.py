@@ -86,9 +86,9 @@ SUP_TEST = Operation(
     their residuals' cross-products (Lo and Zivot 2001). A bootstrap series keeps the rows before
     the sample, then iterates the null's fit, adding the row of its residuals that the index names,
     less their mean. outside_series and exog stay as observed. Each series is searched afresh.
-    One is left out if it has no admissible thresholds, or a value over 1,000 times its column's
-    observed range from the observed mean. The p-value is (1 + the replicates at or above the
-    statistic) / (1 + the replicates).""",
+    One is left out if it has a value over 1,000 times its column's observed range from the
+    observed mean. The p-value is (1 + the replicates at or above the statistic) / (1 + the
+    replicates). Not binding: a series without admissible thresholds is left out too.""",
     covers=["TAR.sup_f_test", "TAR.sup_lr_test", "TVAR.sup_f_test", "TVAR.sup_lr_test"],
     inputs={
         **shared.MODEL_INPUTS,

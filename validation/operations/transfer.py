@@ -155,7 +155,8 @@ TRANSFER_DESIGN = Operation(
     term's x is its input at its lag over the sample. The columns are the intercept, then for each
     term x, ..., x^degree and max(x - knot, 0)^degree for each knot in increasing order. Given
     knots lie strictly inside the range of x. Otherwise they are x's quantiles j / (count + 1) of
-    R's type 7, less repeats and any that equal its minimum or maximum.""",
+    R's type 7, less repeats and any that equal its minimum or maximum. A quantile whose position
+    (n - 1) j / (count + 1) is a whole number is that observation exactly.""",
     covers=["TransferFunction.fit"],
     inputs=_DESIGN,
     outputs={
@@ -178,7 +179,9 @@ TRANSFER_FIT = Operation(
     routes from ordinary least squares to the same minimum. The covariance is s² (J'J)⁻¹, where J
     holds the derivatives of w by all k coefficients and s² = ssr / (m - k) for m values of w. A
     term's effect is its basis at the points, less the basis's mean over the sample, times its
-    coefficients. aic = m (log(2π ssr / m) + 1) + 2 (k + 1).""",
+    coefficients. aic = m (log(2π ssr / m) + 1) + 2 (k + 1).
+    Not binding: "alternating" stops when no ARMA coefficient moves by 1e-12, or with MA terms when
+    the sum of squares stops falling.""",
     covers=["TransferFunction.fit", "TransferResult.effect"],
     inputs={
         **_MODEL,
@@ -219,7 +222,8 @@ TRANSFER_KNOTS = Operation(
     method=METHOD,
     definition=f"""The river-flow study, section 4. Start from the knots of transfer.design. Each
     round does transfer.fit, holds its ARMA coefficients, and moves each knot of each term in turn,
-    refitting β for every candidate. The rounds end when none moves. {SEARCH}""",
+    refitting β for every candidate. The rounds end when none moves. {SEARCH} Not binding: they also
+    end when a round's fit is no better than the one before, whose knots then stand.""",
     covers=["TransferFunction.fit"],
     inputs={**_MODEL, "trim": shared.TRIM},
     outputs={
