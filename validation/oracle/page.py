@@ -12,6 +12,8 @@ from refimpl_validation.definitions.source import definitions_of, public_name
 from refimpl_validation.operation import DIFFICULTIES, REQUIRED, Input, Operation
 from refimpl_validation.oracle.protocol import VERSION
 from refimpl_validation.registry import catalogue
+from refimpl_validation.rules import rules_of
+from refimpl_validation.sizes import all_sizes
 from refimpl_validation.tolerances import Tolerance
 
 _INTRODUCTION = f"""\
@@ -105,6 +107,15 @@ def _section(operation: Operation) -> str:
         f"Must refuse: {_text('; '.join(each.description for each in operation.refuses))}.",
         f"Difficulties: {', '.join(operation.difficulties)}.",
     ]
+    sizes = all_sizes()[operation.name]
+    largest: dict[str, int] = {}
+    for case in sizes.large:
+        for name, size in sizes.enlarged(case).items():
+            largest[name] = max(size, largest.get(name, 0))
+    facts.append(f"Large cases, up to: {', '.join(f'{n} {s:,}' for n, s in largest.items())}.")
+    facts += [f"Less in {name}: {_text(why)}" for name, why in sizes.limits.items()]
+    if rules := rules_of(operation.name):
+        facts.append(f"Rule cases: {_code(rules)}.")
     if operation.stages:
         facts.append(f"Stages: {_code(stage.operation.name for stage in operation.stages)}.")
     if functions := definitions_of(operation.name):
