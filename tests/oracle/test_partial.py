@@ -153,7 +153,7 @@ def test_an_option_is_known_again_at_another_size(ar_port):
     port = ar_port(with_gaps, error=Refused)
     run = listed(port, *basic_failures(port), patterns="/large/")
     assert run.exit_status == 0, run.summary()
-    assert "every fixed and fresh case with lags with gaps" in run.summary(verbose=True)
+    assert "fixed and fresh cases with lags with gaps" in run.summary(verbose=True)
 
 
 def test_a_list_excuses_no_slip_that_it_does_not_foresee(ar_port):

@@ -25,6 +25,8 @@ from refimpl_validation.oracle.protocol import Answer
 Source = str | os.PathLike[str] | Iterable[str]
 
 _BASIC_KINDS = ("fixed", "fresh", "refusal")
+# Not all, since a port that ignores an option passes where the option makes no difference.
+_MOST = 0.75
 
 
 @dataclass(frozen=True)
@@ -135,9 +137,11 @@ def _implied(
     for count in (1,) if answered else (1, 2):
         for shared in combinations(sorted(_traits(case.problem)), count):
             having = {each for each in peers if traits[each].issuperset(shared)}
-            kinds = {c.name.rpartition("-")[0] if c.kind == "fresh" else c.name for c in having}
-            if having <= listed and len(kinds) > answered:
-                return f"the list has every fixed and fresh case with {' and '.join(shared)}"
+            known = having & listed
+            kinds = {c.name.rpartition("-")[0] if c.kind == "fresh" else c.name for c in known}
+            if len(known) >= _MOST * len(having) and len(kinds) > answered:
+                cases = f"{len(known)} of the {len(having)} fixed and fresh cases"
+                return f"the list has {cases} with {' and '.join(shared)}"
     return ""
 
 
