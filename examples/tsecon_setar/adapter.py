@@ -1,7 +1,7 @@
 """tsecon, a Rust library on PyPI, as a partial port. From this folder:
 
 pip install tsecon
-refimpl-validate check --module adapter
+refimpl-validate check --module adapter --expected-failures expected-failures.txt
 
 The adapter only translates. Every number and every refusal is tsecon's own.
 """

@@ -1,4 +1,4 @@
-"""The two worked examples pass, run as their files say, and a slip in one is caught."""
+"""The worked examples pass, run as their files say, and a slip in one is caught."""
 
 import shutil
 import subprocess
@@ -9,12 +9,13 @@ import pytest
 from refimpl_validation.oracle import Limits, Program, check
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+KINDS = ("fixed", "fresh", "refusal", "rule", "large")
 
 
 def assert_passes(run, operations):
     assert run.exit_status == 0, run.summary()
     passed = {(o.method, o.evidence) for o in run.outcomes if o.verdict.status == "pass"}
-    assert passed >= {(name, kind) for name in operations for kind in ("fixed", "fresh", "refusal")}
+    assert passed >= {(name, kind) for name in operations for kind in KINDS}
 
 
 @pytest.fixture
@@ -52,3 +53,15 @@ def test_the_numba_sbll(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run = check(Program.from_module("adapter", limits=Limits(start_seconds=300)), seed=0)
     assert_passes(run, ["backfit.fit", "backfit.pilot", "backfit.second_stage"])
+
+
+def test_tsecon_differs_where_its_list_says_and_nowhere_else(tmp_path, monkeypatch):
+    pytest.importorskip("tsecon")
+    shutil.copytree(EXAMPLES / "tsecon_setar", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    run = check(Program.from_module("adapter"), seed=0, expected_failures="expected-failures.txt")
+    assert_passes(run, ["threshold.search"])
+    passed = [outcome.id for outcome in run.outcomes if outcome.verdict.status == "pass"]
+    assert sum(each.startswith("threshold.search/fresh/") for each in passed) >= 20
+    assert run.largest["threshold.search"]["rows"] > 2**16
+    assert run.largest["threshold.search"]["series"] == 1
