@@ -162,8 +162,6 @@ REFUSALS = {
     "below-the-rank-cutoff": "collinear",
     "series-below-the-rank-cutoff": "collinear",
     "lags-below-the-rank-cutoff": "collinear",
-    "yule-walker-with-a-gap": "needs every lag",
-    "mean-of-a-differenced-series": "removes a mean",
     "knot-on-an-end": "inside",
     "eleven-training-rows": "short",
 }

@@ -90,12 +90,13 @@ def test_a_plain_setar_gets_large_cases_within_its_options():
     assert all(drawn[each] == plain[each] for each in plain.keys() - {"y", "lags"})
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_spiked_threshold_stands_alone(seed):
+@pytest.mark.parametrize(("seed", "data"), list(enumerate(["spike", "spike", "late-spike"])))
+def test_the_spiked_threshold_stands_alone(seed, data):
     sizes = all_sizes()["threshold.profile"]
-    inputs = sizes.draw(np.random.default_rng(seed), rows=2_001, data="spiked")
+    inputs = sizes.draw(np.random.default_rng(seed), rows=2_001, data=data)
     curve = sizes.operation.run(inputs)["curves"][:, 0]
     best = np.argmin(curve)
     gains = curve.max() - curve
     assert best % 2 == 1
+    assert (best >= len(curve) - 3) == (data == "late-spike")
     assert np.delete(gains, best).max() < gains[best] / 5

@@ -6,7 +6,7 @@ from numpy.random import Generator
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import kernel, kernel_forecasts, kernel_selection
 from refimpl_validation.operations import kernel_backfitting as backfitting
-from refimpl_validation.operations.large import parts
+from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
     LAGS,
@@ -19,16 +19,6 @@ from refimpl_validation.operations.large.parts import (
 from refimpl_validation.sizes import Sizes, at, length, part, scalars, value
 
 TERMS = 21
-
-
-@part(rows=length("y"))
-def _one_series(rng: Generator, given: Values, rows: int = 300) -> Values:
-    return {"y": parts.even(rng, rows, root=0.96)[:, 0]}
-
-
-@part(rows=length("y"), series=length("y", 1))
-def _several_series(rng: Generator, given: Values, rows: int = 300, series: int = 1) -> Values:
-    return {"y": parts.even(rng, rows, series)}
 
 
 def _narrow(given: Values) -> float:
@@ -90,8 +80,7 @@ def _arrangement(rng: Generator, given: Values, window: float = 0.0, min_size: i
 
 @part(grid=length("grid"), folds=value("folds"), fold_size=value("fold_size"))
 def _grid(rng: Generator, given: Values, grid: int = 3, about: float = 0.0) -> Values:
-    """In no order, so that a search which stops at a first minimum shows."""
-    return {"grid": (about or _narrow(given)) * rng.permutation(np.geomspace(0.7, 2, grid))}
+    return {"grid": (about or _narrow(given)) * kinds.in_no_order(rng, grid)}
 
 
 @part()
@@ -128,13 +117,18 @@ def _future(rng: Generator, given: Values, paths: int = 0, outside_series: bool 
 RULE_OF_THUMB = Sizes(
     kernel.RULE_OF_THUMB,
     [parts.regression],
-    {"rows": at(rows=LONGEST), "terms": at(rows=AMPLE, terms=LAGS, kernel="triweight")},
+    {
+        "rows": at(rows=LONGEST),
+        "collinear": at(rows=LONG, data="collinear"),
+        "terms": at(rows=AMPLE, terms=LAGS, kernel="triweight"),
+    },
 )
 LOCAL_FIT = Sizes(
     kernel.LOCAL_FIT,
     [parts.regression, parts.points, _bandwidth],
     {
         "rows": at(rows=10_301),
+        "collinear": at(rows=10_301, data="collinear", kernel="quartic"),
         "wide-windows": at(rows=4_201, terms=1, bandwidth=2.5),
         "gaussian-rows": at(rows=THOUSANDS, terms=1, kernel="gaussian", degree=0, bandwidth=0.1),
         "terms": at(rows=301, terms=LAGS, kernel="quartic", bandwidth=1.5),
@@ -145,7 +139,7 @@ LOCAL_FIT = Sizes(
 )
 VECTOR_FIT = Sizes(
     kernel.VECTOR_FIT,
-    [_several_series, parts.lags, _functional_variables],
+    [parts.several_even_series, parts.lags, _functional_variables],
     {
         "rows": at(rows=THOUSANDS, series=2, lags=1, outside_series=True),
         "wide-windows": at(rows=4_201, lags=1, kernel="gaussian", degree=0, about=0.1),
@@ -162,6 +156,7 @@ ARRANGED_FIT = Sizes(
     [parts.regression, parts.points, _arrangement],
     {
         "rows": at(rows=10_301),
+        "collinear": at(rows=10_301, data="collinear"),
         "wide-windows": at(rows=THOUSANDS, terms=1, window=1.9, min_size=4_201),
         "terms": at(rows=301, terms=TERMS, window=1.0, min_size=67),
         "points": at(rows=301, points=POINTS),
@@ -171,7 +166,7 @@ ARRANGED_FIT = Sizes(
 )
 CONSTANCY_TEST = Sizes(
     kernel.CONSTANCY_TEST,
-    [_several_series, parts.lags, scalars("delay"), _bandwidth, parts.replications],
+    [parts.several_even_series, parts.lags, scalars("delay"), _bandwidth, parts.replications],
     {
         "rows": at(rows=THOUSANDS, lags=1, replications=1),
         "backfitted-rows": at(rows=THOUSANDS, replications=1, estimator="backfitted"),
@@ -195,10 +190,9 @@ _FOLDS = {
 _TERMS = at(rows=401, terms=TERMS, folds=2, fold_size=9, about=1.5, kernel="uniform")
 _ORDERS = {
     **_FOLDS,
-    "lags": at(rows=401, lags=TERMS, folds=1, fold_size=3, grid=2, about=1.5),
-    "delays": at(rows=301, lags=1, delays=LAGS, folds=1, momentum=2, about=1.5),
+    "lags": at(rows=401, lags=TERMS, folds=1, grid=1, about=1.5, degree=0, data="last-lag"),
+    "delays": at(rows=301, lags=1, delays=LAGS, folds=2, about=0.5, data="last-delay"),
 }
-_SPECIFICATION = [parts.max_order, parts.delays, _grid]
 CROSS_VALIDATION = Sizes(
     kernel_selection.CROSS_VALIDATION,
     [parts.regression, _grid],
@@ -215,15 +209,19 @@ BACKFITTED_CROSS_VALIDATION = Sizes(
 )
 SELECT = Sizes(
     kernel_selection.SELECT,
-    [_several_series, *_SPECIFICATION],
+    [parts.max_order, parts.delays, parts.several_even_series, _grid],
     {**_ORDERS, "series": at(rows=401, series=17, lags=1, folds=2, fold_size=9, about=1.5)},
 )
 BACKFITTED_SELECT = Sizes(
-    kernel_selection.BACKFITTED_SELECT, [_one_series, *_SPECIFICATION], _ORDERS
+    kernel_selection.BACKFITTED_SELECT,
+    [parts.max_order, parts.delays, parts.one_even_series, _grid],
+    _ORDERS,
 )
 
 _STAGES = {"rows": at(rows=LONG), "terms": at(rows=THOUSANDS, terms=LAGS)}
-PILOT = Sizes(backfitting.PILOT, [parts.regression], _STAGES)
+PILOT = Sizes(
+    backfitting.PILOT, [parts.regression], {**_STAGES, "collinear": at(rows=LONG, data="collinear")}
+)
 PSEUDO_RESPONSES = Sizes(backfitting.PSEUDO_RESPONSES, [parts.regression, _pilot], _STAGES)
 SECOND_STAGE = Sizes(
     backfitting.SECOND_STAGE,
@@ -264,8 +262,9 @@ def _forecasts(**wide: float) -> dict[str, Values]:
         "rows": at(rows=10_301, lags=1, paths=5),
         "lags": at(rows=401, lags=TERMS, steps=3, method="direct", **wide),
         "reach": at(rows=601, longest_lag=257, delay=67, momentum=LAGS, steps=131, **wide),
-        "paths": at(rows=101, paths=2_051, steps=3, outside="discard", **wide),
+        "paths": at(rows=101, paths=4_201, steps=3, outside="discard", **wide),
         "steps": at(rows=151, paths=9, steps=131, **wide),
+        "late-discards": at(rows=301, lags=1, paths=301, steps=37, outside="discard", **wide),
         "multistage": at(rows=151, steps=67, method="multistage", outside="extrapolate", **wide),
         "direct": at(rows=301, steps=67, method="direct", outside_series=True, **wide),
     }
@@ -276,13 +275,13 @@ _LOCAL = _forecasts(bandwidth=2.5)
 _GAUSSIAN = at(rows=4_201, lags=1, method="multistage", kernel="gaussian", degree=0)
 LOCAL_FORECAST = Sizes(
     kernel_forecasts.LOCAL_FORECAST,
-    [_one_series, *_MODEL, _bandwidth, _future],
+    [parts.one_even_series, *_MODEL, _bandwidth, _future],
     {**_LOCAL, "gaussian-rows": _GAUSSIAN},
     QUADRATIC,
 )
 VECTOR_FORECAST = Sizes(
     kernel_forecasts.VECTOR_FORECAST,
-    [_several_series, *_MODEL, _bandwidth, _future],
+    [parts.several_even_series, *_MODEL, _bandwidth, _future],
     {
         **{name: {**each, "series": 2} for name, each in _LOCAL.items()},
         "series": at(rows=301, series=17, lags=1, paths=5, bandwidth=2.5, kernel="quartic"),
@@ -291,13 +290,13 @@ VECTOR_FORECAST = Sizes(
 )
 ARRANGED_FORECAST = Sizes(
     kernel_forecasts.ARRANGED_FORECAST,
-    [_one_series, *_MODEL, _arrangement, _future],
+    [parts.one_even_series, *_MODEL, _arrangement, _future],
     _forecasts(window=1.0),
     QUADRATIC,
 )
 BACKFITTED_FORECAST = Sizes(
     kernel_forecasts.BACKFITTED_FORECAST,
-    [_one_series, *_MODEL, _bandwidths, _future],
+    [parts.one_even_series, *_MODEL, _bandwidths, _future],
     {**_forecasts(about=2.5), "gaussian-rows": _GAUSSIAN},
     QUADRATIC,
 )

@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from refimpl.core.types import Vector
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import arima, linear, measures, rolling
-from refimpl_validation.operations.large import parts
+from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
     LAGS,
@@ -20,26 +19,15 @@ from refimpl_validation.operations.large.parts import (
 from refimpl_validation.sizes import Sizes, at, length, part, value
 
 
-@part(rows=length("y"), series=length("y", 1))
-def _scaled_series(
-    rng: Generator, given: Values, rows: int = 300, series: int = 2, data: str = "unit"
-) -> Values:
-    """Under "tiny" a determinant of the covariance underflows, and only its logarithm exists."""
-    return {"y": (1 + parts.persistent(rng, rows, series)) * (1e-12 if data == "tiny" else 1)}
-
-
 @part(rows=length("x"), lags=value("lags"))
-def _residuals(rng: Generator, given: Values, rows: int = 300, lags: int = 5) -> Values:
+def _residuals(
+    rng: Generator, given: Values, rows: int = 300, lags: int = 5, data: str = ""
+) -> Values:
     # Faint enough that the p-values are neither 0 nor 1.
-    return {"x": samples.arma(rng, rows, (1 / np.sqrt(rows),)), "lags": lags}
-
-
-def arma_of(p: int, q: int) -> tuple[Vector, Vector]:
-    """A stationary and invertible model whose last lags matter, and whose roots do not cancel."""
-    ar, ma = np.zeros(p), 0.4 * 0.9 ** np.arange(q)
-    ar[:1] += 0.35
-    ar[-1:] += 0.55
-    return ar, ma
+    return {
+        "x": samples.arma(rng, rows, (1 / np.sqrt(rows),)) + kinds.LEVEL * (data == "level"),
+        "lags": lags,
+    }
 
 
 @part(
@@ -58,8 +46,12 @@ def _arima(
     ma_order: int = 1,
     exog: int = 0,
     trend: str = "constant",
+    data: str = "",
 ) -> Values:
-    ar, ma = arma_of(ar_order, ma_order)
+    """Under "slow" the first errors fade so slowly that CSS is not ML however many rows follow."""
+    ar, ma = kinds.arma_of(ar_order, ma_order)
+    if data == "slow":
+        ar, ma = ar / 3, -0.95 * np.eye(1, ma_order)[0]
     y, x = samples.arma(rng, rows, tuple(ar), tuple(ma)), rng.standard_normal((rows, exog))
     for _ in range(differences):
         y = np.cumsum(y)
@@ -73,10 +65,10 @@ def _arima(
 
 
 @part(steps=value("steps"))
-def _coefficients(rng: Generator, given: Values, data: str = "plain") -> Values:
+def _coefficients(rng: Generator, given: Values, data: str = "") -> Values:
     """Under "slow" an MA root is so near the unit circle that the exact filter never settles."""
     (p, _, q), exog = given["order"], given["exog"]
-    ar, ma = arma_of(p, q)
+    ar, ma = kinds.arma_of(p, q)
     if data == "slow":
         ma = np.r_[-0.9995, np.zeros(q)][:q]
     width = 0 if exog is None else exog.shape[1]
@@ -101,12 +93,17 @@ def _errors(rng: Generator, given: Values, rows: int = 300, series: int = 1) -> 
     return {name: rng.standard_normal((rows, series)) for name in ("truth", "estimate")}
 
 
+_LEVELS = {
+    "level": at(rows=LONG, data="level"),
+    "yule-walker-level": at(rows=LONG, method="yule-walker", data="level"),
+}
 AR_FIT = Sizes(
     linear.AR_FIT,
     [parts.one_series, parts.lags, parts.steps],
     {
         "rows": at(rows=LONGEST),
         "yule-walker-rows": at(rows=LONG, method="yule-walker"),
+        **_LEVELS,
         "lags": at(rows=THOUSANDS, lags=67, trend="none"),
         "yule-walker-lags": at(rows=AMPLE, lags=67, steps=STEPS, method="yule-walker"),
         "steps": at(rows=AMPLE, steps=1_031, longest_lag=367),
@@ -114,37 +111,39 @@ AR_FIT = Sizes(
 )
 AR_SELECT = Sizes(
     linear.AR_SELECT,
-    [parts.one_series, parts.max_order],
+    [parts.max_order, parts.one_series],
     {
         "rows": at(rows=LONGEST),
         "yule-walker-rows": at(rows=LONG, method="yule-walker", criterion="bic"),
-        "lags": at(rows=AMPLE, lags=67, criterion="aicc", trend="none"),
-        "yule-walker-lags": at(rows=AMPLE, lags=67, method="yule-walker"),
+        **_LEVELS,
+        "lags": at(rows=AMPLE, lags=67, criterion="aicc", trend="none", data="last-lag"),
+        "yule-walker-lags": at(rows=AMPLE, lags=67, method="yule-walker", data="last-lag"),
     },
 )
 _VAR = {
     "rows": at(rows=LONG),
+    "level": _LEVELS["level"],
     "lags": at(rows=AMPLE, lags=LAGS, trend="none"),
     "series": at(rows=AMPLE, series=SERIES, data="tiny"),
     "regressors": at(rows=2_101, series=11, lags=13),
 }
 VAR_FIT = Sizes(
     linear.VAR_FIT,
-    [_scaled_series, parts.lags, parts.steps],
+    [parts.several_series, parts.lags, parts.steps],
     {**_VAR, "steps": at(rows=AMPLE, steps=301, longest_lag=257)},
 )
 VAR_SELECT = Sizes(
     linear.VAR_SELECT,
-    [_scaled_series, parts.max_order],
+    [parts.max_order, parts.several_series],
     {
         **_VAR,
-        "lags": {**_VAR["lags"], "criterion": "aicc"},
+        "lags": {**_VAR["lags"], "criterion": "aicc", "data": "last-lag"},
         "regressors": {**_VAR["regressors"], "criterion": "bic"},
     },
 )
 VAR_BOOTSTRAP = Sizes(
     linear.VAR_BOOTSTRAP,
-    [_scaled_series, parts.lags, parts.only_paths],
+    [parts.several_series, parts.lags, parts.only_paths],
     {
         **_VAR,
         "steps": at(rows=AMPLE, steps=301, longest_lag=257),
@@ -155,7 +154,11 @@ VAR_BOOTSTRAP = Sizes(
 AUTOCORRELATIONS = Sizes(
     linear.AUTOCORRELATIONS,
     [_residuals],
-    {"rows": at(rows=LONG), "lags": at(rows=THOUSANDS, lags=521, fitted_parameters=17)},
+    {
+        "rows": at(rows=LONG),
+        "level": at(rows=LONG, data="level"),
+        "lags": at(rows=THOUSANDS, lags=521, fitted_parameters=17),
+    },
 )
 ARIMA_EVALUATE = Sizes(
     arima.ARIMA_EVALUATE,
@@ -163,6 +166,7 @@ ARIMA_EVALUATE = Sizes(
     {
         "rows": at(rows=LONG),
         "css-rows": at(rows=LONG, differences=1, method="css"),
+        "exog-rows": at(rows=LONG, ar_order=2, ma_order=2, differences=1, exog=1, method="ml"),
         "slow-filter": at(rows=THOUSANDS, data="slow", method="ml"),
         "orders": at(rows=AMPLE, ar_order=25, ma_order=13, steps=STEPS, method="ml"),
         "css-orders": at(rows=AMPLE, ar_order=25, ma_order=13, method="css"),
@@ -176,6 +180,7 @@ ARIMA_FIT = Sizes(
     {
         "rows": at(rows=LONG, ma_order=0),
         "css-rows": at(rows=LONG, differences=1, method="css"),
+        "slow-rows": at(rows=LONG, ar_order=0, exog=1, trend="none", method="ml", data="slow"),
         "moving-average": at(rows=THOUSANDS, ar_order=0, ma_order=5, method="ml"),
         "orders": at(rows=AMPLE, ar_order=13, ma_order=3),
         "css-orders": at(rows=2_101, ar_order=13, ma_order=3, differences=2, method="css"),
@@ -187,6 +192,7 @@ ROLLING = Sizes(
     [parts.several_series, _evaluation],
     {
         "rows": at(rows=LONG, origins=2, stride=1_031),
+        "level": at(rows=LONG, origins=2, stride=1_031, series=1, window="fixed", data="level"),
         "origins": at(rows=401, series=1, origins=261, steps=1),
         "kept-fit": at(rows=401, series=1, origins=261, steps=1, refit=False),
         "lags": at(rows=AMPLE, lags=LAGS, window="fixed", stride=67),

@@ -1,12 +1,11 @@
-"""The sizes, the data and the parts that the families share."""
+"""The sizes and the parts that the families share."""
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import erf
 
-from refimpl.core.types import Integers, Matrix
-from refimpl_validation import samples
+from refimpl.core.types import Integers
 from refimpl_validation.operation import Values
+from refimpl_validation.operations.large import kinds
 from refimpl_validation.sizes import length, part, scalars, value
 
 # Each is odd, so that no block size divides it, and just past a power of two or a round number.
@@ -23,18 +22,6 @@ LAGS = 33
 SERIES = 17
 
 QUADRATIC = {"rows": "every row has its own window, so the cost grows with the square of the rows"}
-
-
-def persistent(rng: Generator, rows: int, width: int = 1, root: float = 0.96) -> Matrix:
-    """Correlated series of unit variance, whose forecasts still move after a hundred steps."""
-    own = np.column_stack([samples.arma(rng, rows, (root,)) for _ in range(width)])
-    own[:, 1:] = 0.8 * own[:, 1:] + 0.6 * own[:, :1]
-    return np.asarray(own * np.sqrt(1 - root**2))
-
-
-def even(rng: Generator, rows: int, width: int = 1, root: float = 0.9) -> Matrix:
-    """Persistent series that fill (-1, 1) evenly, so that no window or interval is sparse."""
-    return np.asarray(erf(persistent(rng, rows, width, root) / np.sqrt(2)))
 
 
 def draws(rng: Generator, paths: int, steps: int, count: int) -> Integers | None:
@@ -59,13 +46,27 @@ steps = scalars("steps")
 
 
 @part(rows=length("y"))
-def one_series(rng: Generator, given: Values, rows: int = 300) -> Values:
-    return {"y": 1 + persistent(rng, rows)[:, 0]}
+def one_series(rng: Generator, given: Values, rows: int = 300, data: str = "") -> Values:
+    return {"y": kinds.of_kind(rng, given, rows, 1, data)[:, 0]}
 
 
 @part(rows=length("y"), series=length("y", 1))
-def several_series(rng: Generator, given: Values, rows: int = 300, series: int = 2) -> Values:
-    return {"y": 1 + persistent(rng, rows, series)}
+def several_series(
+    rng: Generator, given: Values, rows: int = 300, series: int = 2, data: str = ""
+) -> Values:
+    return {"y": kinds.of_kind(rng, given, rows, series, data)}
+
+
+@part(rows=length("y"), series=length("y", 1))
+def several_even_series(
+    rng: Generator, given: Values, rows: int = 300, series: int = 1, data: str = ""
+) -> Values:
+    return {"y": kinds.ending_at_the_top(kinds.even(kinds.of_kind(rng, given, rows, series, data)))}
+
+
+@part(rows=length("y"))
+def one_even_series(rng: Generator, given: Values, rows: int = 300, data: str = "") -> Values:
+    return {"y": several_even_series.build(rng, given, rows, 1, data)["y"][:, 0]}
 
 
 @part(lags=length("lags"), longest_lag=value("lags"))
@@ -101,12 +102,23 @@ def delays(rng: Generator, given: Values, delays: int = 1) -> Values:
 
 
 @part(rows=length("response"), terms=length("regressors", 1))
-def regression(rng: Generator, given: Values, rows: int = 300, terms: int = 2) -> Values:
-    """u fills (-1, 1). The functions wave, and the errors are autocorrelated."""
-    x, u = rng.standard_normal((rows, terms)), rng.uniform(-1, 1, rows)
-    y = (x * np.sin(3 * u[:, None] + np.arange(terms))).sum(axis=1)
-    noise = 0.3 * samples.arma(rng, rows, (0.5,))
-    return {"response": y + noise, "regressors": x, "functional_variable": u}
+def regression(
+    rng: Generator, given: Values, rows: int = 300, terms: int = 2, data: str = ""
+) -> Values:
+    """The functions wave, and the errors are autocorrelated.
+
+    ``data`` may be "collinear", or name a frequency. Under "feedback" a regressor holds the last
+    error, so that least squares is a poor start for an optimiser however many rows there are.
+    """
+    x, u = rng.standard_normal((rows, terms)), kinds.scattered(rng, rows)
+    noise = 0.15 * kinds.noise(rng, rows, given.get("max_ar_order", 1))
+    if data == "collinear":
+        x[:, 1:] = x[:, :1] + x[:, 1:] / kinds.LEVEL
+    if data == "feedback":
+        x[1:, 0] += 9 * noise[:-1]
+    functions = np.sin(kinds.FREQUENCIES.get(data, 3) * u[:, None] + np.arange(terms))
+    y = (x * functions).sum(axis=1) + noise
+    return {"response": y, "regressors": x, "functional_variable": u}
 
 
 @part(points=length("points"))

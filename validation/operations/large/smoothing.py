@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import smoothing, smoothing_additive
-from refimpl_validation.operations.large import parts
+from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
     LONG,
@@ -19,11 +19,12 @@ from refimpl_validation.sizes import Sizes, at, length, part, value
 
 @part(rows=length("x"))
 def _scatter(
-    rng: Generator, given: Values, rows: int = 300, y: bool = True, data: str = "wave"
+    rng: Generator, given: Values, rows: int = 300, y: bool = True, data: str = ""
 ) -> Values:
     """Under "ripples" the curve needs as many blocks as it is allowed."""
-    x = rng.uniform(-1, 1, rows)
+    x = kinds.scattered(rng, rows)
     curve = np.sin((90 if data == "ripples" else 4) * x)
+    x += kinds.LEVEL * (data == "level")
     return {"x": x, "y": curve + 0.3 * rng.standard_normal(rows) if y else None}
 
 
@@ -51,7 +52,7 @@ def _max_blocks(rng: Generator, given: Values, blocks: int = 5) -> Values:
 
 @part(rows=length("y"), terms=length("regressors", 1))
 def _additive(rng: Generator, given: Values, rows: int = 300, terms: int = 2) -> Values:
-    x = rng.uniform(-1, 1, (rows, terms))
+    x = np.column_stack([kinds.scattered(rng, rows) for _ in range(terms)])
     y = 2 + np.sin(3 * x + np.arange(terms)).sum(axis=1) + 0.3 * rng.standard_normal(rows)
     return {"y": y, "regressors": x}
 
@@ -103,7 +104,11 @@ LOCAL_POLYNOMIAL = Sizes(
 QUARTICS = Sizes(
     smoothing.QUARTICS,
     [_scatter, _most],
-    {"rows": at(rows=LONG), "blocks": at(rows=THOUSANDS, blocks=35, data="ripples")},
+    {
+        "rows": at(rows=LONG),
+        "level": at(rows=LONG, data="level"),
+        "blocks": at(rows=THOUSANDS, blocks=35, data="ripples"),
+    },
 )
 DPILL = Sizes(
     smoothing.DPILL,

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import simulation, solar, solar_sensors
-from refimpl_validation.operations.large import parts
+from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
     LAGS,
@@ -23,18 +23,20 @@ _MIDNIGHT = 2**31 // 86_400 * 86_400
 
 
 @part(rows=length("seconds"))
-def _log(rng: Generator, given: Values, rows: int = 300, data: str = "steady") -> Values:
-    """A reading a second. Under "gappy" some are absent."""
+def _log(rng: Generator, given: Values, rows: int = 300, data: str = "") -> Values:
+    """A reading a second. Under "gappy" some are absent, and the first third are sparser."""
     steps = 1 + (data == "gappy") * (rng.random(rows) < 0.2) * rng.integers(9, size=rows)
+    steps[: rows // 3] += 2 * (data == "gappy")
     return {"seconds": _MIDNIGHT + np.cumsum(steps), "readings": solar.cloudy_day(rng, rows)[:, 0]}
 
 
 @part(rows=length("seconds"), series=length("readings", 1))
 def _day(rng: Generator, given: Values, rows: int = 300, series: int = 1) -> Values:
-    """Dusk comes so late that its row is past 65,535 in a day of 70,000."""
+    """Dusk is past row 65,535 of 70,000. Each sensor sees dawn later than the one before."""
     dawn, dusk = rows // 5, rows * 96 // 100
     readings = rng.uniform(-3, 1, (rows, series))
     readings[dawn:dusk] = solar.cloudy_day(rng, dusk - dawn, series)
+    readings[dawn:] *= np.arange(rows - dawn)[:, None] >= 3 * np.arange(series)
     seconds = np.linspace(0, 86_399, rows).astype(int)
     return {"seconds": _MIDNIGHT + seconds, "readings": readings}
 
@@ -51,12 +53,9 @@ def _irradiance(rng: Generator, given: Values, rows: int = 300, steps: int = 0) 
     }
 
 
-@part(rows=length("y"), lags=value("orders"), ar_order=value("ar_lags"), steps=value("steps"))
-def _comparison(
-    rng: Generator, given: Values, rows: int = 300, lags: int = 2, ar_order: int = 4
-) -> Values:
-    orders = sorted({1, lags})
-    return {"y": parts.even(rng, rows)[:, 0], "orders": orders, "ar_lags": ar_order}
+@part(lags=value("orders"), ar_order=value("ar_lags"), steps=value("steps"))
+def _comparison(rng: Generator, given: Values, lags: int = 2, ar_order: int = 4) -> Values:
+    return {"orders": sorted({1, lags}), "ar_lags": ar_order}
 
 
 @part(
@@ -76,8 +75,8 @@ def _subset(
     steps: int = 3,
 ) -> Values:
     return {
-        "detrended": 50 * parts.even(rng, rows, series),
-        "grid": rng.permutation(np.geomspace(0.7, 2, grid)),
+        "detrended": 50 * kinds.even(kinds.persistent(rng, rows, series, root=0.9)),
+        "grid": kinds.in_no_order(rng, grid),
         "indices": parts.draws(rng, paths, steps, 3 * rows // 4 - 2),
     }
 
@@ -102,7 +101,7 @@ TIME_AVERAGE = Sizes(
         "rows": at(rows=LONGEST),
         "long-intervals": at(rows=LONGEST, interval=72_000, coverage=0.25),
         "short-intervals": at(rows=LONG, interval=1, stamp="end"),
-        "gaps": at(rows=THOUSANDS, interval=60, stamp="end", data="gappy"),
+        "gaps": at(rows=LONG, interval=60, stamp="end", data="gappy"),
     },
 )
 DAYLIGHT = Sizes(
@@ -120,11 +119,11 @@ DETREND = Sizes(
 )
 COMPARE = Sizes(
     solar.COMPARE,
-    [_comparison, parts.delays],
+    [_comparison, parts.delays, parts.one_even_series],
     {
         "rows": at(rows=4_201, lags=1, steps=1),
-        "lags": at(rows=301, lags=21, ar_order=LAGS, steps=2, degree=0),
-        "delays": at(rows=151, lags=1, delays=21, steps=2),
+        "lags": at(rows=301, lags=21, ar_order=LAGS, steps=2, degree=0, data="last-lag"),
+        "delays": at(rows=301, lags=1, delays=21, steps=2, data="last-delay"),
         "steps": at(rows=201, steps=67),
     },
     QUADRATIC,

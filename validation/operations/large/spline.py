@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import bases, spline
-from refimpl_validation.operations.large import parts
+from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
     LAGS,
@@ -23,7 +23,7 @@ _DEGREE = value("degree")
 
 @part(rows=length("x"))
 def _abscissae(rng: Generator, given: Values, rows: int = 300) -> Values:
-    return {"x": rng.uniform(-1.02, 1.02, rows)}
+    return {"x": 1.02 * kinds.scattered(rng, rows)}
 
 
 @part(knots=length("interior_knots"), degree=_DEGREE)
@@ -71,9 +71,9 @@ def _candidates(
     return {"degrees": degrees, "knots": np.arange(2, knots + 1), "max_ar_order": ar_order}
 
 
-@part(rows=length("y"), ar_order=value("ar_order"))
-def _series(rng: Generator, given: Values, rows: int = 300, ar_order: int = 0) -> Values:
-    return {"y": parts.even(rng, rows, root=0.96)[:, 0], "ar_order": ar_order}
+@part(ar_order=value("ar_order"))
+def _any_ar_order(rng: Generator, given: Values, ar_order: int = 0) -> Values:
+    return {"ar_order": ar_order}
 
 
 @part(paths=length("indices"), steps=value("steps"))
@@ -110,27 +110,37 @@ _FITS = {
 FIT = Sizes(
     spline.SPLINE_FIT,
     [*_MODEL, _covariance],
-    {**_FITS, "covariance": at(rows=521, covariance=521)},
+    {
+        **_FITS,
+        "collinear": at(rows=LONG, knots=3, degree=1, placement="quantile", data="collinear"),
+        "covariance": at(rows=521, covariance=521),
+    },
 )
-_WITH_AR = {**_FITS, "ar-order": at(rows=AMPLE, ar_order=25, degree=2)}
+_WITH_AR = {
+    **_FITS,
+    "rows": {**_FITS["rows"], "data": "feedback"},
+    "ar-order": at(rows=AMPLE, ar_order=25, degree=2),
+}
 JOINT = Sizes(spline.SPLINE_JOINT, [*_MODEL, _ar_order], _WITH_AR)
 COCHRANE_ORCUTT = Sizes(spline.SPLINE_COCHRANE_ORCUTT, [*_MODEL, _ar_order], _WITH_AR)
 SELECT = Sizes(
     spline.SPLINE_SELECT,
-    [parts.regression, _candidates],
+    [_candidates, parts.regression],
     {
         "rows": at(rows=LONG, terms=1),
         "terms": at(rows=AMPLE, terms=21, criterion="bic"),
-        "knots": at(rows=AMPLE, knots=35, degree=1, criterion="aicc"),
-        "degree": at(rows=301, degree=7),
+        "knots": at(rows=AMPLE, knots=35, degree=1, criterion="aicc", data="wiggly"),
+        "degree": at(rows=301, degree=7, data="wavy"),
         "ar-order": at(rows=601, ar_order=17),
     },
 )
 FORECAST = Sizes(
     spline.SPLINE_FORECAST,
-    [_series, parts.lags, scalars("delay"), _basis, _paths],
+    [parts.one_even_series, _any_ar_order, parts.lags, scalars("delay"), _basis, _paths],
     {
         "rows": at(rows=LONG, lags=1, degree=1, paths=5),
+        "ar-rows": at(rows=LONG, lags=1, degree=1, knots=2, ar_order=1),
+        "late-discards": at(rows=601, lags=1, degree=1, paths=301, steps=37, outside="discard"),
         "lags": at(rows=AMPLE, lags=LAGS, knots=2, degree=1),
         "reach": at(rows=AMPLE, longest_lag=257, delay=67, steps=301, degree=1),
         "knots": at(rows=THOUSANDS, lags=1, knots=35, degree=5, paths=67),

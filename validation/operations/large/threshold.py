@@ -8,7 +8,7 @@ from numpy.random import Generator
 from refimpl.core.types import Matrix, Vector
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import threshold, threshold_inference, threshold_paths
-from refimpl_validation.operations.large import parts
+from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
     LAGS,
@@ -22,11 +22,12 @@ from refimpl_validation.operations.large.parts import (
 from refimpl_validation.sizes import Sizes, at, length, part, value
 
 
-def _spiked(rng: Generator, rows: int, width: int, given: Values) -> Matrix:
+def _spiked(rng: Generator, rows: int, width: int, given: Values, late: bool) -> Matrix:
     """Noise whose best threshold stands alone: the candidates next to it are no better than most.
 
     Two rows that are neighbours in z have huge responses of opposite sign. The candidate between
-    them has an odd position, which a grid of every second one misses.
+    them has an odd position, which a grid of every second one misses. A late one is among the
+    last three, which a dropped remainder misses.
     """
     y, delay = rng.standard_normal((rows, width)), given.get("delay", 1)
     times = rows * np.array([1, 2]) // 3 + rng.integers(1 + rows // 4)
@@ -36,7 +37,8 @@ def _spiked(rng: Generator, rows: int, width: int, given: Values) -> Matrix:
         y[rows - parts.sample_rows({"lags": None, **given, "y": y}) - delay : -delay or None, 0]
     )
     first = math.ceil(given["trim"] * len(z)) - 1
-    rank = first + (int(rng.uniform(0.2, 0.8) * (len(z) - 2 * first)) | 1)
+    count = len(z) - 2 * first - 1
+    rank = first + ((count - 3 if late else int(rng.uniform(0.2, 0.8) * count)) | 1)
     y[times - delay, 0] = np.linspace(z[rank - 1], z[rank], 4)[1:3]
     return y
 
@@ -49,13 +51,20 @@ def _series(
     series: int = 1,
     weights: bool = False,
     outside_series: bool = False,
-    data: str = "persistent",
+    data: str = "",
 ) -> Values:
-    spiked = data == "spiked"
+    """Under "ramp" the best single threshold is the median, which is no part of the best pair."""
+    outside = rng.uniform(-2, 2, rows)
+    if data.endswith("spike"):
+        y = _spiked(rng, rows, series, given, data == "late-spike")
+    elif data == "ramp":
+        y = rng.standard_normal((rows, series)) + np.roll(outside, given.get("delay", 1))[:, None]
+    else:
+        y = kinds.ending_at_the_top(kinds.of_kind(rng, given, rows, series, data))
     return {
-        "y": _spiked(rng, rows, series, given) if spiked else parts.persistent(rng, rows, series),
+        "y": y,
         "weights": rng.uniform(0.5, 1, series) if weights else None,
-        "outside_series": rng.standard_normal(rows) if outside_series else None,
+        "outside_series": outside if outside_series else None,
     }
 
 
@@ -157,20 +166,32 @@ _WIDE = {
     "exog": at(rows=AMPLE, exog=11, outside_series=True, delay=0, trend="none"),
     "reach": at(rows=AMPLE, longest_lag=257, delay=67, momentum=67, exog=1, exog_lags=21),
 }
+_LONG = {
+    "level": at(rows=LONG, lags=1, data="level"),
+    "options-rows": at(
+        rows=LONG, lags=1, series=2, exog=1, weights=True, momentum=1, trend="common"
+    ),
+}
 _FITS = {
     "rows": at(rows=LONG),
+    **_LONG,
     **_WIDE,
     "regimes": at(rows=THOUSANDS, regimes=17, lags=3, series=2, orders=True),
 }
 _THREE = {"regimes": "a search is defined for two regimes or three"}
+_PAIRS = at(regimes=3, trim=0.3, outside_series=True, data="ramp")
 # A wide trim spares a port that fits each candidate afresh, and leaves it every row.
+_LONG_SEARCHES = {name: {**each, "trim": 0.495} for name, each in _LONG.items()}
 _SEARCHES = {
-    "rows": at(rows=LONG, trim=0.45, data="spiked"),
-    "candidates": at(rows=10_301, lags=1, trim=0.01, data="spiked"),
-    "pairs": at(rows=4_201, lags=1, regimes=3, trim=0.3),
+    "rows": at(rows=LONG, trim=0.45, data="late-spike"),
+    **_LONG_SEARCHES,
+    "candidates": at(rows=10_301, lags=1, trim=0.01, data="spike"),
+    "pairs": at(rows=4_201, lags=1, **_PAIRS),
     "sequential": at(rows=THOUSANDS, series=2, regimes=3, search="sequential", orders=True),
     **{name: {**each, "rows": 601} for name, each in _WIDE.items()},
 }
+# This one cannot spare it: the best of its candidates has a number beyond 65,535.
+_MOST = {"most-candidates": at(rows=LONG, lags=1, trim=0.02, data="late-spike")}
 
 VARIABLE = Sizes(
     threshold.VARIABLE,
@@ -182,8 +203,8 @@ VARIABLE = Sizes(
     },
 )
 FIT = Sizes(threshold.FIT, [*_MODEL, _thresholds], _FITS)
-PROFILE = Sizes(threshold.PROFILE, [*_MODEL, _orders], _SEARCHES, _THREE)
-SEARCH = Sizes(threshold.SEARCH, [*_MODEL, _orders], _SEARCHES, _THREE)
+PROFILE = Sizes(threshold.PROFILE, [*_MODEL, _orders], {**_SEARCHES, **_MOST}, _THREE)
+SEARCH = Sizes(threshold.SEARCH, [*_MODEL, _orders], {**_SEARCHES, **_MOST}, _THREE)
 CONFIDENCE_SET = Sizes(
     threshold_inference.CONFIDENCE_SET,
     [*_MODEL, _orders],
@@ -198,11 +219,12 @@ SELECT = Sizes(
     threshold.SELECT,
     [_consecutive_lags, parts.delays, _series, _exog, _regimes_tried],
     {
-        "rows": at(rows=LONG, trim=0.45, data="spiked"),
+        "rows": at(rows=LONG, trim=0.45, data="late-spike"),
+        **_LONG_SEARCHES,
         "candidates": at(rows=THOUSANDS, regimes=3, search="sequential", criterion="aicc"),
-        "pairs": at(rows=2_101, regimes=3, trim=0.3, momentum=1),
-        "lags": at(rows=301, lags=21, criterion="bic", trim=0.3),
-        "delays": at(rows=301, delays=LAGS, trend="common"),
+        "pairs": at(rows=2_101, **_PAIRS),
+        "lags": at(rows=301, lags=21, trim=0.3, data="last-lag"),
+        "delays": at(rows=301, delays=LAGS, trend="common", data="last-delay"),
         "series": at(rows=601, series=SERIES, weights=True, criterion="bic"),
         "exog": at(rows=601, exog=11, outside_series=True, trend="none"),
         "exog-lags": at(rows=601, exog=1, exog_lags=21),
@@ -212,7 +234,12 @@ SELECT = Sizes(
 TSAY = Sizes(
     threshold_inference.TSAY,
     _MODEL,
-    {"rows": at(rows=LONG), **_WIDE, "initial": at(rows=THOUSANDS, series=2, initial=1_031)},
+    {
+        "rows": at(rows=LONG),
+        **_LONG,
+        **_WIDE,
+        "initial": at(rows=THOUSANDS, series=2, initial=1_031),
+    },
 )
 SUP_TEST = Sizes(
     threshold_inference.SUP_TEST,
@@ -221,7 +248,7 @@ SUP_TEST = Sizes(
         "rows": at(rows=LONG, lags=1, replications=1, trim=0.48),
         "replications": at(rows=51, lags=1, replications=1_201, trim=0.3),
         "candidates": at(rows=THOUSANDS, replications=1, null=2, regimes=3, search="sequential"),
-        "pairs": at(rows=2_101, replications=1, regimes=3, trim=0.3, kind="LR"),
+        "pairs": at(rows=2_101, replications=1, kind="LR", **_PAIRS),
         **{name: {**each, "rows": 601, "replications": 1} for name, each in _WIDE.items()},
         "series": at(rows=601, series=SERIES, lags=1, replications=1, kind="LR"),
     },

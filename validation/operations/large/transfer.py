@@ -7,8 +7,7 @@ from refimpl.core.types import Integers
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import transfer, transfer_benchmarks, transfer_identification
-from refimpl_validation.operations.large import parts
-from refimpl_validation.operations.large.linear import arma_of
+from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
     LAGS,
@@ -26,13 +25,22 @@ _TERMS = {"terms": length("terms"), "longest_lag": lambda inputs: inputs["terms"
 
 
 @part(rows=length("y"), series=length("inputs", 1))
-def _driven(rng: Generator, given: Values, rows: int = 300, series: int = 1) -> Values:
-    """Persistent inputs. y bends with the first, and its noise has the orders that are given."""
-    inputs = parts.persistent(rng, rows, series, root=0.9)
-    ar, ma = arma_of(given.get("ar_order", 1), given.get("ma_order", 0))
-    noise = samples.arma(rng, rows, tuple(ar), tuple(ma))
+def _driven(
+    rng: Generator, given: Values, rows: int = 300, series: int = 1, data: str = ""
+) -> Values:
+    """Persistent inputs. y bends with the first, and its noise has the orders that are given.
+
+    ``data`` is as for ``parts.regression``, or "level".
+    """
+    inputs = kinds.ending_at_the_top(kinds.persistent(rng, rows, series, root=0.9))
+    noise = 0.4 * kinds.noise(rng, rows, given.get("ar_order", 1), given.get("ma_order", 0))
+    if data == "feedback":
+        inputs[1:, 0] += 2 * noise[:-1]
     bend = 2 * np.maximum(inputs[:, 0] - 0.3, 0)
-    return {"y": 3 + bend + inputs.sum(axis=1) + 0.4 * noise, "inputs": inputs}
+    if data in kinds.FREQUENCIES:
+        bend = 3 * np.sin(kinds.FREQUENCIES[data] / 4 * inputs[:, 0])
+    y = 3 + bend + inputs.sum(axis=1) + noise
+    return {"y": y, "inputs": inputs + kinds.LEVEL * (data == "level")}
 
 
 def _input_terms(given: Values, count: int, longest_lag: int) -> Integers:
@@ -73,7 +81,7 @@ def _splines(rng: Generator, given: Values, degree: int = 1, knots: int = 1) -> 
 @part()
 def _params(rng: Generator, given: Values) -> Values:
     width = (given["trend"] == "constant") + sum(given["degrees"]) + sum(given["knot_counts"])
-    ar, ma = arma_of(given["ar_order"], given["ma_order"])
+    ar, ma = kinds.arma_of(given["ar_order"], given["ma_order"])
     return {"params": np.r_[rng.uniform(-1, 1, width), ar, ma]}
 
 
@@ -139,9 +147,14 @@ def _candidates(
 
 
 @part(rows=length("y"), lags=value("lags"))
-def _unit_root(rng: Generator, given: Values, rows: int = 300, lags: int = 0) -> Values:
+def _unit_root(
+    rng: Generator, given: Values, rows: int = 300, lags: int = 0, data: str = ""
+) -> Values:
     """Near enough to a unit root that the p-value is seldom at an end of its table."""
-    return {"y": samples.arma(rng, rows, (1 - 8 / rows,)), "lags": lags or None}
+    return {
+        "y": samples.arma(rng, rows, (1 - 8 / rows,)) + 100 * kinds.LEVEL * (data == "level"),
+        "lags": lags or None,
+    }
 
 
 _WIDE = {
@@ -174,6 +187,8 @@ FIT = Sizes(
     {
         **{name: {**each, "ar_order": 1} for name, each in _DESIGNS.items()},
         "terms": at(rows=AMPLE, terms=LAGS, longest_lag=257, ar_order=1, method="alternating"),
+        "rows": at(rows=LONG, ar_order=1, ma_order=1, data="feedback"),
+        "alternating-rows": at(rows=LONG, ar_order=1, method="alternating", data="feedback"),
         "orders": _ORDERS,
         "alternating-orders": at(rows=AMPLE, ar_order=25, method="alternating"),
         "moving-average": at(rows=THOUSANDS, ma_order=5, points=POINTS),
@@ -184,6 +199,7 @@ KNOTS = Sizes(
     [*_MODEL, _NOISE],
     {
         "rows": at(rows=LONG, terms=1),
+        "rounds": at(rows=THOUSANDS, terms=1, knots=3, ar_order=1, data="wavy"),
         "terms": at(rows=601, terms=21, longest_lag=67),
         "series": at(rows=601, series=11),
         "knots": at(rows=301, terms=1, knots=21, trim=0.02),
@@ -196,6 +212,7 @@ FORECAST = Sizes(
     [*_MODEL, _NOISE, _params, _future],
     {
         **{name: {**each, "ar_order": 1} for name, each in _FORECASTS.items()},
+        "rows": at(rows=LONG, ar_order=1, ma_order=1, paths=5),
         "knots": at(rows=AMPLE, knots=35, paths=67, outside="extrapolate"),
         "degree": at(rows=AMPLE, degree=5, paths=67),
         "orders": at(rows=AMPLE, ar_order=25, ma_order=13, steps=STEPS, future_inputs=True),
@@ -212,6 +229,8 @@ NAARX_FIT = Sizes(
         "rows": at(rows=LONG),
         **_WIDE,
         "lags": at(rows=AMPLE, lags=LAGS),
+        "level": at(rows=LONG, cutoffs=True, data="level"),
+        "rounds": at(rows=THOUSANDS, knots=3, data="wavy"),
         "given-cutoffs": _CUTOFFS,
         "cutoffs": at(rows=301, knots=21, trim=0.02),
     },
@@ -230,7 +249,13 @@ _REGIMES = at(rows=THOUSANDS, regimes=17, terms=4, delay=67)
 TARX_FIT = Sizes(
     transfer_benchmarks.TARX_FIT,
     _TARX,
-    {"rows": at(rows=LONG), **_WIDE, "lags": at(rows=AMPLE, lags=LAGS), "regimes": _REGIMES},
+    {
+        "rows": at(rows=LONG),
+        "level": at(rows=LONG, data="level"),
+        **_WIDE,
+        "lags": at(rows=AMPLE, lags=LAGS),
+        "regimes": _REGIMES,
+    },
 )
 TARX_FORECAST = Sizes(
     transfer_benchmarks.TARX_FORECAST,
@@ -243,6 +268,7 @@ ADF = Sizes(
     [_unit_root],
     {
         "rows": at(rows=LONG),
+        "level": at(rows=LONG, lags=1, data="level"),
         "past-the-table": at(rows=LONGEST, lags=1),
         "lags": at(rows=AMPLE, lags=67),
     },
@@ -251,7 +277,7 @@ WEIGHTS = Sizes(
     transfer_identification.TRANSFER_WEIGHTS,
     [_driven, _last_lag],
     {
-        "rows": at(rows=LONG),
+        "rows": at(rows=LONG, data="feedback"),
         "lags": at(rows=AMPLE, lags=67, ar_order=0),
         "series": at(rows=AMPLE, series=SERIES),
         "orders": at(rows=AMPLE, ar_order=25),
@@ -259,14 +285,15 @@ WEIGHTS = Sizes(
 )
 SELECT = Sizes(
     transfer_identification.TRANSFER_SELECT,
-    [_driven, _terms, _candidates],
+    [_candidates, _driven, _terms],
     {
         "rows": at(rows=LONG, terms=1),
+        "level": at(rows=LONG, terms=1, knots=1, data="level"),
         "default-counts": at(rows=THOUSANDS, terms=1, degree=2, knots=0),
         "terms": at(rows=AMPLE, terms=21, longest_lag=67, criterion="aicc"),
         "series": at(rows=AMPLE, series=SERIES, criterion="aic"),
-        "knots": at(rows=AMPLE, terms=1, knots=35),
-        "degree": at(rows=AMPLE, degree=5),
+        "knots": at(rows=AMPLE, terms=1, knots=35, criterion="aic", data="wiggly"),
+        "degree": at(rows=AMPLE, degree=5, data="wavy"),
         "orders": at(rows=AMPLE, ar_order=25, criterion="aic"),
     },
 )

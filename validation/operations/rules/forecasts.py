@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import kernel_forecasts, spline, threshold_paths, transfer
-from refimpl_validation.operations.large.parts import even
+from refimpl_validation.operations.large import kinds
 from refimpl_validation.rules import rule
 
 _KERNELS = (
@@ -19,7 +19,7 @@ _ALL = (*_REFITTED, spline.SPLINE_FORECAST)
 
 def _ending_with(rng: Generator, *last: float) -> Values:
     """A persistent series that spans -1 to 1 before its last values."""
-    y = even(rng, 100)[:, 0]
+    y = kinds.even(kinds.persistent(rng, 100, root=0.9))[:, 0]
     y = 2 * (y - y.min()) / np.ptp(y) - 1
     smooth = {"bandwidth": 2.5, "window": 1.5, "knots": 2, "degree": 1}
     return {"y": np.r_[y, last], "lags": [1], "steps": 3, **smooth}

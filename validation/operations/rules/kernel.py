@@ -197,6 +197,6 @@ def order_of_a_component_knot_formula(rng: Generator) -> Values:
 
 @rule(PILOT, BACKFITTED_FIT)
 def no_interior_knots(rng: Generator) -> Values:
-    """With fewer rows than twice the terms, the pilot has one bin."""
-    x, u = rng.standard_normal((11, 6)), rng.uniform(-1, 1, 11)
+    """With fewer rows than four times the terms, the pilot has one bin."""
+    x, u = rng.standard_normal((23, 6)), rng.uniform(-1, 1, 23)
     return {"response": x @ u[:6] + u, "regressors": x, "functional_variable": u, "bandwidth": 3}

@@ -161,7 +161,13 @@ def rows_about_the_rank_cutoff(rng: Generator) -> Values:
     }
 
 
-@rule(kernel.LOCAL_FIT, kernel.ARRANGED_FIT, kernel_backfitting.PILOT, spline.SPLINE_FIT)
+@rule(
+    kernel.LOCAL_FIT,
+    kernel.ARRANGED_FIT,
+    kernel_backfitting.PILOT,
+    spline.SPLINE_FIT,
+    double_only=True,
+)
 def minimum_norm_of_scaled_columns(rng: Generator) -> Values:
     """The minimum norm is that of regressors divided by their root mean square."""
     inputs = _with_a_twin_window(rng, 0.0)

@@ -5,22 +5,9 @@ from numpy.random import Generator
 
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
-from refimpl_validation.operations import arima, linear, spline, transfer, transfer_benchmarks
+from refimpl_validation.operations import spline, transfer, transfer_benchmarks
 from refimpl_validation.operations.transfer_identification import TRANSFER_ADF, TRANSFER_SELECT
 from refimpl_validation.rules import rule
-
-
-@rule(linear.AR_FIT, refused=True)
-def yule_walker_with_a_gap(rng: Generator) -> Values:
-    """Yule-Walker needs the lags 1 to p."""
-    return {"lags": [1, 3], "method": "yule-walker"}
-
-
-@rule(arima.ARIMA_EVALUATE, arima.ARIMA_FIT, refused=True)
-def mean_of_a_differenced_series(rng: Generator) -> Values:
-    """A mean needs d = 0."""
-    return {"order": [1, 1, 0], "trend": "constant"}
-
 
 _SPLINES = (spline.SPLINE_FIT, spline.SPLINE_JOINT, spline.SPLINE_COCHRANE_ORCUTT)
 
