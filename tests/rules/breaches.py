@@ -37,11 +37,42 @@ _CLIPPING = ("forecasting.within_range", 'outside == "extrapolate"')
 _ON_OR_BELOW = ("transfer_breaks.candidates", "(x < c), ", "(x <= c), ")
 _ON_OR_ABOVE = ("transfer_breaks.candidates", "(x > c)", "(x >= c)")
 _UNCAPPED = ("kernels.rule_of_thumb", "min(share_of_range, 1)", "share_of_range")
+_ONE_LESS_THE_REST = [
+    (
+        "regression.two_sided_pvalues",
+        "scipy.special.stdtr(df, -t)",
+        "1 - scipy.special.stdtr(df, t)",
+    ),
+    ("linear.autocorrelations", "scipy.special.chdtrc", "1 - scipy.special.chdtr"),
+    ("threshold_tests.tsay_test", "scipy.special.fdtrc", "1 - scipy.special.fdtr"),
+]
 
 BREACHES = {
     "order-of-a-weighted-sum": [
         ("series.weighted_sum", "enumerate(weights)", "list(enumerate(weights))[::-1]")
     ],
+    "momentum-of-a-weighted-sum": [
+        (
+            "series.variable_values",
+            "z[times] - z[times - variable.momentum]",
+            "weighted_sum(y[times] - y[times - 1], variable.weights)",
+        )
+    ],
+    "series-well-above-the-rank-cutoff": [(*_CUTOFF_AT, "1e-7 *")],
+    "just-beyond-a-window": [
+        ("local.local_window", "(u - point) / bandwidth", "(u - point) * (1 / bandwidth)"),
+        ("smoothing.exact_window", "(x - point) / bandwidth", "(x - point) * (1 / bandwidth)"),
+    ],
+    "determinant-of-a-covariance": [
+        (
+            "splines.fit_log_likelihood",
+            "np.linalg.slogdet(covariance)[1]",
+            "np.log(np.linalg.det(covariance))",
+        )
+    ],
+    "far-tails": _ONE_LESS_THE_REST,
+    "far-tails-of-a-curve": _ONE_LESS_THE_REST,
+    "half-of-an-odd-count": [("solar.ranking.ranked_subsets", "2 * days >=", "2 * days + 1 >=")],
     "trim-of-a-whole-number": [("threshold.fewest_rows", " - 1e-9", "")],
     "trim-rounded-up": [("threshold.fewest_rows", "ceil(", "floor(1e-8 + ")],
     "more-rows-than-regressors": [(*_UNTRIMMED, "count < fewest")],

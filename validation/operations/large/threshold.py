@@ -31,7 +31,7 @@ def _spiked(rng: Generator, rows: int, width: int, given: Values, late: bool) ->
     """
     y, delay = rng.standard_normal((rows, width)), given.get("delay", 1)
     times = rows * np.array([1, 2]) // 3 + rng.integers(1 + rows // 4)
-    y[times, 0] = 3 * np.sqrt(rows) * np.array([1, -1])
+    y[times, 0] = 10 * np.sqrt(rows) * np.array([1, -1])
     y[times - delay, 0] = np.inf
     z = np.sort(
         y[rows - parts.sample_rows({"lags": None, **given, "y": y}) - delay : -delay or None, 0]

@@ -125,9 +125,11 @@ def _future(
     (rows, width), steps = given["inputs"].shape, given["steps"]
     reach = max(given["terms"][:, 1].max(), given.get("switch", [0, 0])[1])
     count = rows - max(reach + given.get("ar_order", 0), input_lags)
+    future = rng.standard_normal((steps, width))
+    future[0, 0] = given["inputs"][:, 0].max() + 0.5
     return {
         "input_ar_order": input_lags,
-        "future_inputs": rng.standard_normal((steps, width)) if future_inputs else None,
+        "future_inputs": future if future_inputs else None,
         "indices": parts.draws(rng, paths, steps, count),
         "start": rows - steps - origins + 1 if origins else None,
     }

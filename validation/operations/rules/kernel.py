@@ -13,6 +13,7 @@ from refimpl_validation.operations.kernel_backfitting import (
     PILOT,
     SECOND_STAGE,
 )
+from refimpl_validation.operations.parts import pick
 from refimpl_validation.operations.smoothing import LOCAL_POLYNOMIAL
 from refimpl_validation.operations.smoothing_additive import ADDITIVE
 from refimpl_validation.operations.smoothing_additive import PILOT as ADDITIVE_PILOT
@@ -92,6 +93,14 @@ _UNIFORM = {"kernel": "uniform", "bandwidth": 0.5, "points": [-0.25, 0, 0.5]}
 def window_includes_its_ends(rng: Generator) -> Values:
     """A row exactly one bandwidth from the point is in a compact kernel's window."""
     return {**_smoothing_over(rng, _on_edges(rng)), **_UNIFORM}
+
+
+@rule(*_SMOOTHERS, double_only=True)
+def just_beyond_a_window(rng: Generator) -> Values:
+    """v is (u - point) divided by h. Times 1/h, a row just beyond the window would come in."""
+    h = pick(rng, 0.36, 0.39, 0.41)
+    u = np.r_[rng.uniform(-0.7, 0.7, 40), np.nextafter(h, 1), -np.nextafter(h, 1)]
+    return {**_smoothing_over(rng, u), "kernel": "uniform", "bandwidth": h, "points": [0]}
 
 
 @rule(ADDITIVE)

@@ -96,6 +96,12 @@ def series_above_the_rank_cutoff(rng: Generator) -> Values:
     return _echo(rng, ABOVE)
 
 
+@rule(linear.VAR_FIT, double_only=True)
+def series_well_above_the_rank_cutoff(rng: Generator) -> Values:
+    """A design is regular where every singular value is above 1e-9 of the largest."""
+    return _echo(rng, WELL_ABOVE)
+
+
 def _wave(rng: Generator, ratio: float) -> Values:
     """A sinusoid is its own autoregression of order 2, so only its noise tells a third lag."""
     wave = np.sin(rng.uniform(1.4, 1.7) * np.arange(200))

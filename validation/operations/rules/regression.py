@@ -5,7 +5,14 @@ from numpy.random import Generator
 
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
-from refimpl_validation.operations import spline, transfer, transfer_benchmarks
+from refimpl_validation.operations import (
+    linear,
+    spline,
+    threshold,
+    threshold_inference,
+    transfer,
+    transfer_benchmarks,
+)
 from refimpl_validation.operations.transfer_identification import TRANSFER_ADF, TRANSFER_SELECT
 from refimpl_validation.rules import rule
 
@@ -113,3 +120,28 @@ def dependent_column_is_passed_over(rng: Generator) -> Values:
     x = np.maximum(rng.permutation(np.linspace(-1, 3, 60)), 0)
     y = x + x * (x > 1.6) + 0.3 * rng.standard_normal(60)
     return {"y": y, "inputs": x, "terms": [[0, 1], [1, 0]]}
+
+
+@rule(spline.SPLINE_FIT, double_only=True)
+def determinant_of_a_covariance(rng: Generator) -> Values:
+    """A log determinant is a sum of logarithms: this covariance's determinant is about 1e-960."""
+    covariance = np.diag(1e-12 * rng.uniform(0.5, 2, 80))
+    return {**_with_a_gap(rng), "degree": 1, "knots": 2, "covariance": covariance}
+
+
+@rule(linear.VAR_FIT, threshold.FIT, linear.AUTOCORRELATIONS, double_only=True)
+def far_tails(rng: Generator) -> Values:
+    """A p-value is the tail itself, and not 1 less the rest, which leaves these no digit."""
+    y = rng.standard_normal((150, 2))
+    for t in range(1, 150):
+        y[t] += np.array([[0.66, 0.66], [-0.66, 0.66]]) @ y[t - 1]
+    return {"y": y, "x": y[:, 0], "lags": 1, "trend": "none"}
+
+
+@rule(spline.SPLINE_FIT, threshold_inference.TSAY, double_only=True)
+def far_tails_of_a_curve(rng: Generator) -> Values:
+    """A p-value is the tail itself, and not 1 less the rest, which leaves these no digit."""
+    x, u = rng.standard_normal(100), rng.uniform(-1, 1, 100)
+    y = (3 + u) * x + rng.standard_normal(100)
+    sample = {"response": y, "regressors": x, "functional_variable": u, "degree": 1, "knots": 2}
+    return {**sample, "y": 9 * u + y / 9, "outside_series": u, "delay": 0, "lags": 1}

@@ -48,6 +48,12 @@ def half_of_the_days(rng: Generator) -> Values:
 
 
 @rule(RANK)
+def half_of_an_odd_count(rng: Generator) -> Values:
+    """A subset is ranked with at least half as many scored days as the one with the most."""
+    return {"ratios": rng.random((3, 9)), "failed": 1 * (np.arange(9) >= np.c_[[9, 4, 5]])}
+
+
+@rule(RANK)
 def first_among_equal_medians(rng: Generator) -> Values:
     """Subsets with equal medians keep their order."""
     return {"ratios": rng.integers(1, 4, (41, 1)), "failed": np.zeros((41, 1), dtype=int)}

@@ -17,6 +17,11 @@ SEARCHES = (PROFILE, SEARCH, SELECT, CONFIDENCE_SET, SUP_TEST)
 _WEIGHTS = np.array([0.3, 0.6, 0.7])
 
 
+def _weighted(row: Vector) -> float:
+    a, b, c = row * _WEIGHTS
+    return float(a + b + c)
+
+
 def _is_lowest_in_order(row: Vector) -> bool:
     """Whether the weighted sum rounds higher in every other order, and with fused operations."""
     a, b, c = row * _WEIGHTS
@@ -34,7 +39,7 @@ def order_of_a_weighted_sum(rng: Generator) -> Values:
         row = rng.standard_normal(3)
         rows += [row] * _is_lowest_in_order(row)
     y = np.array(rows)
-    z = [a + b + c for a, b, c in y * _WEIGHTS]
+    z = [_weighted(row) for row in y]
     middle = np.argsort(z[:-1])[20]
     return {
         "y": y,
@@ -46,6 +51,19 @@ def order_of_a_weighted_sum(rng: Generator) -> Values:
         "initial": y[[middle]],
         "errors": rng.standard_normal((3, 3)),
     }
+
+
+@rule(VARIABLE, FIT, PROFILE, SEARCH, CONFIDENCE_SET, FORECAST, double_only=True)
+def momentum_of_a_weighted_sum(rng: Generator) -> Values:
+    """A momentum is the difference of two rounded sums, not the sum of the columns' differences."""
+    rows, z = [rng.standard_normal(3)], []
+    while len(rows) < 42:
+        row = rng.standard_normal(3)
+        if (change := _weighted(row) - _weighted(rows[-1])) < _weighted(row - rows[-1]):
+            rows.append(row)
+            z.append(change)
+    middle = np.sort(z[:-1])[20]
+    return {"y": rows, "weights": _WEIGHTS, "momentum": 1, "lags": [1], "thresholds": [middle]}
 
 
 @rule(VARIABLE, refused=True)
