@@ -93,7 +93,7 @@ def test_a_plain_setar_gets_large_cases_within_its_options():
 @pytest.mark.parametrize(("seed", "data"), list(enumerate(["spike", "spike", "late-spike"])))
 def test_the_spiked_threshold_stands_alone(seed, data):
     sizes = all_sizes()["threshold.profile"]
-    inputs = sizes.draw(np.random.default_rng(seed), rows=2_001, data=data)
+    inputs = sizes.draw(np.random.default_rng(seed), rows=2_001, lags=1, data=data)
     curve = sizes.operation.run(inputs)["curves"][:, 0]
     best = np.argmin(curve)
     gains = curve.max() - curve

@@ -61,9 +61,8 @@ def ending_at_the_top(values: Matrix) -> Matrix:
 def scattered(rng: Generator, rows: int) -> Vector:
     """Uniform on (-1, 1), with the least and the greatest value among the last rows."""
     x = rng.uniform(-1, 1, rows)
-    for row, find in ((-2, np.argmin), (-1, np.argmax)):
-        x[[row, find(x)]] = x[[find(x), row]]
-    return x
+    ends = [int(np.argmin(x)), int(np.argmax(x))]
+    return np.r_[np.delete(x, ends), x[ends]]
 
 
 def in_no_order(rng: Generator, count: int) -> Vector:

@@ -23,7 +23,7 @@ from refimpl_validation.sizes import Sizes, at, length, part, value
 
 
 def _spiked(rng: Generator, rows: int, width: int, given: Values, late: bool) -> Matrix:
-    """Noise whose best threshold stands alone: the candidates next to it are no better than most.
+    """Noise whose best threshold stands alone: with one lag, its neighbours gain nothing.
 
     Two rows that are neighbours in z have huge responses of opposite sign. The candidate between
     them has an odd position, which a grid of every second one misses. A late one is among the
@@ -167,7 +167,7 @@ _WIDE = {
     "reach": at(rows=AMPLE, longest_lag=257, delay=67, momentum=67, exog=1, exog_lags=21),
 }
 _LONG = {
-    "level": at(rows=LONG, lags=1, data="level"),
+    "level": at(rows=LONG, lags=2, data="level"),
     "options-rows": at(
         rows=LONG, lags=1, series=2, exog=1, weights=True, momentum=1, trend="common"
     ),
@@ -183,7 +183,7 @@ _PAIRS = at(regimes=3, trim=0.3, outside_series=True, data="ramp")
 # A wide trim spares a port that fits each candidate afresh, and leaves it every row.
 _LONG_SEARCHES = {name: {**each, "trim": 0.495} for name, each in _LONG.items()}
 _SEARCHES = {
-    "rows": at(rows=LONG, trim=0.45, data="late-spike"),
+    "rows": at(rows=LONG, lags=1, trim=0.45, data="late-spike"),
     **_LONG_SEARCHES,
     "candidates": at(rows=10_301, lags=1, trim=0.01, data="spike"),
     "pairs": at(rows=4_201, lags=1, **_PAIRS),

@@ -188,7 +188,7 @@ def _around_the_knots(rng: Generator, rows: int, count: int) -> Vector:
         if all((knots != each).any() for each in others):
             break
     rest = rng.uniform(low, high, rows - 2 * count - 2)
-    return rng.permutation(np.r_[low, high, knots, np.nextafter(knots, low), rest])
+    return np.asarray(rng.permutation(np.r_[low, high, knots, np.nextafter(knots, low), rest]))
 
 
 @rule(PILOT, BACKFITTED_FIT, double_only=True)
