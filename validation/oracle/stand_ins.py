@@ -106,7 +106,9 @@ class StandIns:
 
         def drawn(settings: Values) -> OracleCase:
             dropped = {name: DEFAULT for name in own if name not in settings}
-            other = {n: v for n, v in settings.items() if not np.array_equal(v, own.get(n))}
+            other = {
+                n: v for n, v in settings.items() if not np.array_equal(v, own.get(n, DEFAULT))
+            }
             return replace(case, changes=written(dropped | other))
 
         def take(name: str, values: Iterable[object]) -> bool:
