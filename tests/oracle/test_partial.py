@@ -159,7 +159,9 @@ def test_an_option_is_known_again_at_another_size(ar_port):
 def test_a_list_excuses_no_slip_that_it_does_not_foresee(ar_port):
     port = ar_port(yule_walker, slips=lambda y, **inputs: len(y) > 2**16, error=Refused)
     for lines in (["ar.fit/f* method=yule-walker"], basic_failures(port)):
-        assert [each.id for each in listed(port, *lines).failures] == ["ar.fit/large/rows"]
+        failures = listed(port, *lines).failures
+        assert "ar.fit/large/rows" in [each.id for each in failures]
+        assert {each.details["options"]["method"] for each in failures} == {"ols"}
     far_from_zero = ar_port(lambda **inputs: False, lambda y, **_: y[0] > 1000 or len(y) > 2**16)
     assert listed(far_from_zero, *basic_failures(far_from_zero)).exit_status == 1
 
