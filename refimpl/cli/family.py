@@ -12,7 +12,8 @@ class Call:
     """A method of the model, the keywords that flags may set, and those that are fixed.
 
     Keywords are separated by blanks. A fit's ``method`` is ``fit_method``, since ``method`` is
-    the forecast's.
+    the forecast's. A backfit's ``knots`` and ``placement`` are ``pilot_knots`` and
+    ``pilot_placement``, since one command may fit a spline beside it.
     """
 
     method: str

@@ -30,9 +30,16 @@ def _splines(context: click.Context, parameter: click.Parameter, names: Sequence
     return False if tuple(names) == ("none",) else list(names) or None
 
 
+def _knots(context: click.Context, parameter: click.Parameter, given: Sequence[Any]) -> Any:
+    """By term, or else the last one given, as for any other flag."""
+    by_term = any(isinstance(each, dict) for each in given)
+    return merged(context, parameter, given if by_term else given[-1:])
+
+
 _LAGS = _by_name(Numbers(by_regime=True, by_name=True))
 _BREAKS = _by_name(Numbers(fractions=True, by_name=True, counts_or_positions=True))
-_BANDWIDTH = Numbers(fractions=True, words=("rule-of-thumb", "cross-validation"))
+_KNOTS = _by_name(Numbers(by_name=True)) | {"callback": _knots}
+_BANDWIDTH = Numbers(fractions=True, by_regime=True, words=("rule-of-thumb", "cross-validation"))
 
 # By heading and keyword: the help, and the settings for click.
 _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
@@ -71,26 +78,35 @@ _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
             {"metavar": "NAME"},
         ),
         "select": ("Search the order up to --lags, the delay, regimes or smoothing.", _SWITCH),
-        "criterion": ("For --select, or among splines.", one_of("aic", "aicc", "bic")),
+        "criterion": (
+            "For --select, or among splines. tsay is for tar and tvar.",
+            one_of("aic", "aicc", "bic", "tsay"),
+        ),
         "delays": ("The delays that --select tries.", _WHOLES),
         "with_noise": ("Let --select score splines under the ARMA noise.", _SWITCH),
+        "select_with_ar": ("Compare splines by their fits with AR errors.", _SWITCH),
         "thresholds": ("Use these, and search for none.", _LIST),
         "search": ("For two thresholds.", one_of("exhaustive", "sequential")),
         "fixed": ("Use these coefficients, and estimate none.", _LIST),
         "degree": ("Of the splines.", _by_name(Numbers(by_name=True))),
-        "knots": ("How many, both ends included. Default: the best of 2-6.", _WHOLES),
+        "knots": ("How many, both ends included; or by term. Default: the best of 2-6.", _KNOTS),
         "knot_positions": ("The knots, both ends included.", _LIST),
         "interior_knots": ("How many; or for transfer, where.", _BREAKS),
         "optimise_knots": ("Move the knots to lower the sum of squares.", _SWITCH),
         "placement": ("Of the knots.", one_of("equal", "quantile")),
         "basis": ("Of the spline.", one_of("b-spline", "truncated-power")),
         "bandwidth": (
-            "Numbers, rule-of-thumb or cross-validation.",
+            "Numbers, rule-of-thumb or cross-validation. 2,1/1,3 is a matrix.",
             {"type": _BANDWIDTH, "metavar": "LIST"},
         ),
         "kernel": ("epanechnikov, quartic, triweight, uniform or gaussian.", {"metavar": "NAME"}),
         "smoother": ("For backfitted.", one_of("local-linear", "local-constant")),
         "sequential": ("Backfit each term on the latest estimates.", _SWITCH),
+        "pilot_knots": (
+            "Of a backfit's pilot: how many, or by the rule sbll (the default) or sbk.",
+            {"type": Numbers(words=("sbll", "sbk")), "metavar": "N"},
+        ),
+        "pilot_placement": ("Of those knots.", one_of("equal", "quantile")),
         "grid": ("The bandwidths to cross-validate.", _LIST),
         "folds": ("Of the cross-validation.", _WHOLE),
         "fold_size": ("The rows in a fold.", _WHOLE),

@@ -104,7 +104,11 @@ class Plan:
         }
         specification = {**self.family.defaults(specification), **specification}
         model = getattr(refimpl, self.family.model)(y, **specification)
-        options = {key.removeprefix("fit_"): self.given[key] for key in own if key in self.given}
+        options = {
+            key.removeprefix("fit_").removeprefix("pilot_"): self.given[key]
+            for key in own
+            if key in self.given
+        }
         options |= self.call.fixed
         method = getattr(model, self.call.method)
         try:

@@ -70,7 +70,8 @@ def fit(
     fitted = y.mean() + components(x).sum(axis=1)
     errors, deficient = np.empty(points.shape), np.empty(points.shape, dtype=bool)
     for i, j in np.ndindex(points.shape):
-        window = exact_window(x[:, j], points[i, j], bandwidths[j], kernel=kernel, degree=degree)
+        point, h = float(points[i, j]), float(bandwidths[j])
+        window = exact_window(x[:, j], point, h, kernel=kernel, degree=degree)
         errors[i, j], deficient[i, j] = standard_errors(window, y - fitted), window.deficient
     forecast = y.mean() + components(np.clip(points, x.min(axis=0), x.max(axis=0))).sum(axis=1)
     return AdditiveFit(bandwidths, fitted, components(points), errors, deficient, forecast)

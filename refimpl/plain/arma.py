@@ -64,7 +64,7 @@ def conditional_least_squares(y: Vector, design: Matrix, p: int, q: int = 0) -> 
         return np.clip(np.nan_to_num(white_noise(*split(point)), nan=1e100), -1e100, 1e100)
 
     # Step (2): an autoregression of the residuals.
-    first_ar = pseudo_inverse(lag_matrix(resid, range(1, p + 1), p))[0] @ resid[p:] if p else []
+    first_ar = pseudo_inverse(lag_matrix(resid, range(1, p + 1), p))[0] @ resid[p:] if p else y[:0]
     point, converged = np.r_[np.zeros(k), first_ar, np.zeros(q)], True
 
     # Step (3): the nearest minimum.

@@ -7,7 +7,7 @@ bandwidth next. The series y is a matrix, with one column for an FCAR and severa
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,9 +18,9 @@ from .series import (
     Integers,
     Matrix,
     Model,
-    Variable,
     Vector,
     first_row,
+    orders_and_delays,
     regressors,
     variable_values,
 )
@@ -65,23 +65,14 @@ def cross_validation(
 
 
 def selection_scores(
-    y: Matrix,
-    estimator: Estimator,
-    max_order: int,
-    delays: Sequence[int],
-    grid: Vector,
-    *,
-    momentum: int = 0,
-    folds: int = 4,
-    fold_size: int | None = None,
+    y: Matrix, model: Model, estimator: Estimator, delays: Sequence[int], grid: Vector, **folds: Any
 ) -> Array:
     """Cross-validate each (order, delay, bandwidth), all on one sample."""
-    start = max(max_order, max(delays) + momentum)
-    scores = []
-    for order, delay in product(range(1, max_order + 1), delays):
-        own = sample(y, Model(range(1, order + 1), variable=Variable(delay, momentum), start=start))
-        scores.append(cross_validation(*own, estimator, grid, folds=folds, fold_size=fold_size))
-    return np.reshape(scores, (max_order, len(delays), len(grid)))
+    scores = [
+        cross_validation(*sample(y, trial), estimator, grid, **folds)
+        for trial in orders_and_delays(model, delays).values()
+    ]
+    return np.reshape(scores, (len(model.lags), len(delays), len(grid)))
 
 
 def predictor(model: Model, functions: Functions, u: Vector, outside: str) -> Step:

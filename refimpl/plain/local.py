@@ -49,11 +49,17 @@ def local_window(
     return window._replace(influence=window.influence[: x.shape[1]] / scale[:, None])
 
 
+def matrix_window(x: Matrix, u: Matrix, point: Any, *, bandwidth: Any, **smoother: Any) -> Window:
+    """Dissertation, section 3.2.2, names a bandwidth matrix H. We take v = H⁻¹(u - point)."""
+    return local_window(x, np.linalg.solve(bandwidth, (u - point).T).T, 0, bandwidth=1, **smoother)
+
+
 def local_linear(
     y: Array, x: Matrix, u: Array, points: Array, bandwidth: Any, *, kernel: str, degree: int = 1
 ) -> Array:
     """Each function at the points. Cai, Fan and Yao's estimator: Dissertation, equation (1.7)."""
-    window_at = partial(local_window, x, u, bandwidth=bandwidth, kernel=kernel, degree=degree)
+    window = matrix_window if np.ndim(bandwidth) == 2 else local_window
+    window_at = partial(window, x, u, bandwidth=bandwidth, kernel=kernel, degree=degree)
     return np.array([window_at(point).influence @ y for point in points])
 
 

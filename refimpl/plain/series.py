@@ -86,3 +86,14 @@ def first_row(model: Model) -> int:
     reach = model.variable.delay + model.variable.momentum
     lags = model.lags if model.orders is None else model.lags[: max(model.orders)]
     return max(model.start, reach, *lags, *model.exog_lags)
+
+
+def orders_and_delays(model: Model, delays: Sequence[int]) -> dict[tuple[int, int], Model]:
+    """The model with its first lag, its first two and so on, at each delay, all on one sample."""
+    variables = {delay: model.variable._replace(delay=delay) for delay in delays}
+    start = first_row(model._replace(variable=variables[max(delays)]))
+    return {
+        (order, delay): model._replace(lags=model.lags[:order], variable=variable, start=start)
+        for order in range(1, len(model.lags) + 1)
+        for delay, variable in variables.items()
+    }

@@ -5,12 +5,12 @@ y[t] = Σ_j f_j(u[t]) x[t, j] + e[t], and each f_j is a spline.
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from . import arma
-from .bases import bsplines, by_term, place_knots, truncated_powers
+from .bases import bsplines, by_term, truncated_powers
 from .forecasting import Forecast, average, iterate, within_range
 from .linear import yule_walker_precision
 from .regression import RANK_CUTOFF, column_scale, least_squares, log_likelihood, score
@@ -23,6 +23,10 @@ class Basis(NamedTuple):
     knots: Vector
     degree: int = 3
     kind: str = "b-spline"
+
+
+# One basis for all the functions, or a list with each one's own: the K_j of equation (2).
+Bases: TypeAlias = Basis | list[Basis]
 
 
 class SplineFit(NamedTuple):
@@ -39,8 +43,10 @@ class SplineFit(NamedTuple):
     directions: Matrix
 
 
-def design(x: Matrix, u: Vector, basis: Basis) -> Matrix:
+def design(x: Matrix, u: Vector, basis: Bases) -> Matrix:
     """Equation (2)."""
+    if isinstance(basis, list):
+        return np.hstack([design(x[:, [j]], u, own) for j, own in enumerate(basis)])
     if basis.kind == "b-spline":
         return by_term(x, bsplines(u, basis.knots, basis.degree))
     return by_term(x, truncated_powers(u, basis.knots[1:-1], basis.degree))
@@ -60,7 +66,8 @@ def fit(y: Vector, design: Matrix, covariance: Matrix | None = None) -> SplineFi
     if covariance is None:
         found = least_squares(design @ free, y)
     else:
-        found = arma.generalised_least_squares(y, design @ free, np.linalg.cholesky(covariance))
+        factor = np.asarray(np.linalg.cholesky(covariance), dtype=float)
+        found = arma.generalised_least_squares(y, design @ free, factor)
     root = np.sqrt(found.covariance) * free @ found.root
     return SplineFit(free @ found.coefficients, root, found.resid, none, none, free)
 
@@ -102,33 +109,28 @@ def standard_errors(fitted: SplineFit, design: Matrix, weights: Matrix) -> Vecto
     return np.where(is_open, np.inf, np.linalg.norm(weights @ fitted.root, axis=1))
 
 
-def function_weights(points: Vector, terms: int, basis: Basis) -> Matrix:
+def function_weights(points: Vector, terms: int, basis: Bases) -> Matrix:
     """The rows that take the coefficients to f_j(point), by point and then by term."""
     return design(np.tile(np.eye(terms), (len(points), 1)), np.repeat(points, terms), basis)
 
 
-def basis_scores(
-    y: Vector, x: Matrix, u: Vector, degrees: Sequence[int], counts: Sequence[int], criterion: str
+def selection_scores(
+    y: Vector, x: Matrix, u: Vector, bases: Sequence[Bases], orders: Sequence[int], criterion: str
 ) -> Matrix:
-    """Section 2.1: the criterion of each (degree, number of equally spaced knots)."""
-    scores = []
-    for degree, count in product(degrees, counts):
-        found = fit(y, design(x, u, Basis(place_knots(u, count), degree)))
-        scores.append(score(criterion, found.noise, found.directions.shape[1]))
-    return np.reshape(scores, (len(degrees), len(counts)))
+    """Section 2.1: the criterion of equation (7) for each (basis, AR order).
 
-
-def ar_order_scores(y: Vector, design: Matrix, max_order: int, criterion: str) -> Vector:
-    """The criterion of equation (7) at each order from 0, with the white noise on the same rows."""
+    All leave white noise on the same rows. Order 0 is ordinary least squares.
+    """
     scores = []
-    for order in range(max_order + 1):
-        found = fit_jointly(y[max_order - order :], design[max_order - order :], order)
+    for basis, order in product(bases, orders):
+        first = max(orders) - order
+        found = fit_jointly(y[first:], design(x, u, basis)[first:], order)
         scores.append(score(criterion, found.noise, found.directions.shape[1] + order))
-    return np.array(scores)
+    return np.reshape(scores, (len(bases), len(orders)))
 
 
 def forecast(
-    y: Matrix, model: Model, basis: Basis, fitted: SplineFit, shocks: Array, outside: str = "clip"
+    y: Matrix, model: Model, basis: Bases, fitted: SplineFit, shocks: Array, outside: str = "clip"
 ) -> Forecast:
     """Section 3.2: each path's shocks, (path, step), drive the AR errors, and those the series."""
     start, n = first_row(model), len(y)

@@ -17,6 +17,7 @@ from .series import (
     Model,
     Vector,
     first_row,
+    orders_and_delays,
     regressors,
     variable_values,
 )
@@ -163,13 +164,10 @@ def selection_scores(
 
     A threshold counts as a parameter. One regime has no delay, and is listed under the first.
     """
-    start = first_row(model._replace(variable=model.variable._replace(delay=max(delays))))
-    scores = {}
-    for count, order, delay in product(regimes, range(1, len(model.lags) + 1), delays):
+    scores, trials = {}, orders_and_delays(model, delays)
+    for count, ((order, delay), trial) in product(regimes, trials.items()):
         if count == 1 and delay != delays[0]:
             continue
-        variable = model.variable._replace(delay=delay)
-        trial = model._replace(lags=model.lags[:order], variable=variable, start=start)
         thresholds = search(y, trial, count, trim=trim, sequential=sequential)
         if thresholds is None:
             scores[count, order, delay] = np.inf

@@ -1,5 +1,6 @@
 """Tests of linearity against a threshold, and the threshold's confidence set."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,16 @@ from .regression import (
     log_variance,
     rank,
 )
-from .series import Integers, Matrix, Model, Vector, first_row, regressors, variable_values
+from .series import (
+    Integers,
+    Matrix,
+    Model,
+    Vector,
+    first_row,
+    orders_and_delays,
+    regressors,
+    variable_values,
+)
 from .threshold_paths import simulate
 
 
@@ -49,6 +59,23 @@ def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedT
         return TabulatedTest(f, (p, df), scipy.special.fdtrc(p, df, f))
     chi_squared = df * (log_variance(errors) - log_variance(resid))
     return TabulatedTest(chi_squared, (k * p,), scipy.special.chdtrc(k * p, chi_squared))
+
+
+def log_pvalue(statistic: float, df: tuple[int, ...], pvalue: float) -> float:
+    """Of Tsay's test. Where the p-value underflows, the density is scaled up and integrated."""
+    if pvalue > 1e-250:
+        return float(np.log(pvalue))
+    log_f = (scipy.stats.f if len(df) == 2 else scipy.stats.chi2)(*df).logpdf
+    height = log_f(statistic)
+    step = statistic / -height  # About the length over which the density falls by e.
+    tail = scipy.integrate.quad(lambda t: np.exp(log_f(statistic + step * t) - height), 0, np.inf)
+    return float(height + np.log(step * tail[0]))
+
+
+def log_pvalues(y: Matrix, model: Model, delays: Sequence[int]) -> dict[tuple[int, int], float]:
+    """Dissertation, section 1.2.1: the (order, delay) with the smallest p-value wins."""
+    trials = orders_and_delays(model, delays)
+    return {key: log_pvalue(*tsay_test(y, trial)) for key, trial in trials.items()}
 
 
 def sup_statistic(restricted: Matrix, free: Matrix, kind: str) -> float:

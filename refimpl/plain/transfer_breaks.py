@@ -59,7 +59,7 @@ def move_breaks(
         _, ar, ma, noise, _ = transfer.fit(data, terms, trend, p, q).estimates
         if noise @ noise >= lowest:
             return before
-        before, lowest = list(terms), noise @ noise
+        before, lowest = list(terms), float(noise @ noise)
         for j, own in enumerate(x.T):
             for current in before[j].breaks:
                 held = [each for each in terms[j].breaks if each != current]

@@ -20,7 +20,7 @@ from refimpl.core.types import Data, Seed
 from refimpl.threshold import linearity
 from refimpl.threshold.result import ThresholdResult
 from refimpl.threshold.search import SEARCHES, NoThresholdError, search_thresholds
-from refimpl.threshold.selection import selection_table
+from refimpl.threshold.selection import linearity_table, selection_table
 from refimpl.threshold.simulation import check_thresholds
 from refimpl.threshold.specification import ThresholdSpecification
 from refimpl.threshold.terms import is_per_regime
@@ -78,14 +78,17 @@ class ThresholdModel(ThresholdSpecification, Generic[Fit]):
 
         Parameters
         ----------
-        criterion : {"aic", "aicc", "bic"}
+        criterion : {"aic", "aicc", "bic", "tsay"}
+            "tsay" takes the order and delay at which :meth:`tsay_test` has the smallest p-value,
+            as in Sims (2017), section 1.2.1, and warns if that is above 5%.
         delays : int or list of int, optional
             By default 1 to the larger of ``lags`` and ``delay``; from 0 if ``delay`` is 0.
         regimes : int or list of int, optional
-            Among 1, 2 and 3. By default 1 to the model's.
+            Among 1, 2 and 3. By default 1 to the model's. "tsay" does not choose them: it takes
+            one number, by default the model's.
         search : {"exhaustive", "sequential"}
         """
-        check_choice(criterion, "criterion", CRITERIA)
+        check_choice(criterion, "criterion", (*CRITERIA, "tsay"))
         order, delay = len(self.terms.lags), self.state.delay
         if self.lags != tuple(range(1, max(order, 1) + 1)):
             raise RefimplError("select() tries the orders 1 to p: give lags as the number p")
@@ -94,12 +97,21 @@ class ThresholdModel(ThresholdSpecification, Generic[Fit]):
         if delays is None:
             delays = range(min(delay, 1), max(order, delay) + 1)
         if regimes is None:
-            regimes = range(1, self.regimes + 1)
+            regimes = self.regimes if criterion == "tsay" else range(1, self.regimes + 1)
         counts = check_candidates(regimes, "regimes", minimum=1)
         check_integer(counts[-1], "the regimes to select among", maximum=3)
         delays = check_candidates(delays, "delays")
-        table = selection_table(self._checked(search), delays, counts, search, criterion)
-        best = dict(zip(table.index.names, table[criterion].idxmin(), strict=True))
+        if criterion != "tsay":
+            table = selection_table(self._checked(search), delays, counts, search, criterion)
+        elif counts in ((2,), (3,)):
+            table = linearity_table(self._checked(search), delays)
+        else:
+            raise RefimplError(
+                'criterion="tsay" chooses the order and the delay, not the regimes: they must be '
+                f"either 2 or 3, not {', '.join(map(str, counts))}"
+            )
+        lowest = dict(zip(table.index.names, table.iloc[:, -1].idxmin(), strict=True))
+        best = {"regimes": counts[0], **lowest}
         return replace(self.respecified(**best).fit(search=search), selection=table)
 
     def tsay_test(self, *, initial: int | None = None) -> HypothesisTest:

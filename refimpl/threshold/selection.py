@@ -1,6 +1,6 @@
 """Choose the order, the delay and the number of regimes on one sample.
 
-Tuned from ``plain.threshold.selection_scores``.
+Tuned from ``plain.threshold.selection_scores`` and ``plain.threshold_tests.log_pvalues``.
 """
 
 from collections.abc import Sequence
@@ -9,12 +9,16 @@ import numpy as np
 import pandas as pd
 
 from refimpl.core.criteria import log_variance
-from refimpl.core.errors import RefimplError
+from refimpl.core.errors import RefimplError, warn
 from refimpl.plain.regression import information_criterion
+from refimpl.plain.threshold_tests import log_pvalue
+from refimpl.threshold.linearity import tsay_test
 from refimpl.threshold.profile import candidate_cuts
 from refimpl.threshold.sample import Sample, fit_regimes
 from refimpl.threshold.search import NoThresholdError, check_search_size, search_thresholds
 from refimpl.threshold.specification import ThresholdSpecification
+
+_LEVEL = 0.05
 
 
 def score(sample: Sample, trim: float, search: str, criterion: str) -> float:
@@ -45,11 +49,7 @@ def selection_table(
     widest = model.respecified(delay=max(delays), regimes=1)
     if 3 in regimes and search == "exhaustive":
         check_search_size(len(candidate_cuts(widest.sample().arranged(), model.trim)))
-    samples = {
-        (order, delay): widest.respecified(lags=order, delay=delay).sample(start=widest.start)
-        for order in model.terms.lags
-        for delay in delays
-    }
+    samples = _samples(widest, delays)
     scores = {
         (count, order, delay): score(sample.with_regimes(count), model.trim, search, criterion)
         for count in regimes
@@ -60,3 +60,30 @@ def selection_table(
         raise RefimplError("no specification leaves every regime enough rows and a regular design")
     index = pd.MultiIndex.from_tuples(list(scores), names=["regimes", "lags", "delay"])
     return pd.DataFrame({criterion: list(scores.values())}, index=index)
+
+
+def linearity_table(model: ThresholdSpecification, delays: Sequence[int]) -> pd.DataFrame:
+    """Tsay's test of each order and delay, on the rows that the largest of both leave."""
+    samples = _samples(model.respecified(delay=max(delays), regimes=1), delays)
+    tests = [tsay_test(sample, None) for sample in samples.values()]
+    table = pd.DataFrame(
+        [(t.statistic, t.pvalue, log_pvalue(t.statistic, t.df, t.pvalue)) for t in tests],
+        index=pd.MultiIndex.from_tuples(list(samples), names=["lags", "delay"]),
+        columns=["statistic", "pvalue", "log_pvalue"],
+    )
+    if (smallest := table["pvalue"].min()) > _LEVEL:
+        warn(
+            f"no order and delay rejects linearity at {_LEVEL:.0%}: the smallest p-value is "
+            f"{smallest:.2g}, so a linear model may do"
+        )
+    return table
+
+
+def _samples(
+    widest: ThresholdSpecification, delays: Sequence[int]
+) -> dict[tuple[int, int], Sample]:
+    return {
+        (order, delay): widest.respecified(lags=order, delay=delay).sample(start=widest.start)
+        for order in widest.terms.lags
+        for delay in delays
+    }

@@ -1,15 +1,20 @@
 """Which regressors each regime has."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from refimpl.core.checks import check_lags
 from refimpl.core.errors import RefimplError
-from refimpl.core.lags import lag_names, latest_lags
+from refimpl.core.lags import (
+    check_exog,
+    exog_names,
+    exog_pairs,
+    lag_names,
+    latest_lags,
+    optional_lags,
+)
 from refimpl.core.types import Array, Integers, Matrix
 from refimpl.plain.series import lag_matrix
 
@@ -64,25 +69,14 @@ def is_per_regime(lags: Any) -> bool:
 
 def plain_lags(lags: Any, name: str, minimum: int) -> Any:
     """Checked lags as tuples of numbers, in the nesting in which they were given."""
-
-    def one(given: Any) -> Any:
-        if isinstance(given, Mapping) and minimum == 0:
-            return {column: numbers(each) for column, each in given.items()}
-        return numbers(given)
-
-    def numbers(given: Any) -> tuple[int, ...]:
-        order_zero = isinstance(given, Integral) and not isinstance(given, bool) and given == 0
-        empty = isinstance(given, list | tuple | range) and len(given) == 0
-        if empty or (order_zero and minimum == 1):
-            return ()
-        return check_lags(given, name, minimum=minimum)
-
-    return tuple(one(each) for each in lags) if is_per_regime(lags) else one(lags)
+    if is_per_regime(lags):
+        return tuple(optional_lags(each, name, minimum) for each in lags)
+    return optional_lags(lags, name, minimum)
 
 
 def build_terms(
     series: Sequence[Hashable],
-    exog_names: Sequence[Hashable],
+    exog_columns: Sequence[Hashable],
     lags: Any,
     exog_lags: Any,
     trend: str,
@@ -91,19 +85,15 @@ def build_terms(
     """Lay out the regressors. Both kinds of lags come from :func:`plain_lags`."""
     own = _for_each_regime(lags, regimes, "lags")
     outer = [
-        _exog_pairs(each, exog_names) for each in _for_each_regime(exog_lags, regimes, "exog_lags")
+        exog_pairs(each, exog_columns) for each in _for_each_regime(exog_lags, regimes, "exog_lags")
     ]
     all_lags, all_exog = tuple(sorted(set().union(*own))), tuple(sorted(set().union(*outer)))
-    for column in set(range(len(exog_names))) - {column for _, column in all_exog}:
-        raise RefimplError(f"exog_lags gives the column {exog_names[column]!r} of exog no lag")
 
     def names_of(lags: Sequence[int], pairs: Iterable[tuple[int, int]]) -> list[str]:
-        exog = [lag_names([exog_names[column]], [lag])[0] for lag, column in sorted(pairs)]
-        return [*lag_names(series, lags), *exog]
+        return [*lag_names(series, lags), *exog_names(pairs, exog_columns)]
 
     names = ["const"] * (trend != "none") + names_of(all_lags, all_exog)
-    if len(set(names)) < len(names):
-        raise RefimplError(f"rename the columns of exog: the regressors are {names}")
+    check_exog(all_exog, exog_columns, names)
     place = {name: position for position, name in enumerate(names)}
     columns = tuple(
         tuple(place[name] for name in ["const"] * (trend == "constant") + names_of(*each))
@@ -124,11 +114,3 @@ def _for_each_regime(lags: Any, regimes: int, name: str) -> Sequence[Any]:
     if len(lags) != regimes:
         raise RefimplError(f"{name} has entries for {len(lags)} regimes, but there are {regimes}")
     return list(lags)
-
-
-def _exog_pairs(lags: Any, names: Sequence[Hashable]) -> set[tuple[int, int]]:
-    by_name = lags if isinstance(lags, Mapping) else dict.fromkeys(names, lags)
-    for name in by_name:
-        if name not in names:
-            raise RefimplError(f"exog_lags names {name!r}, but exog has the columns {list(names)}")
-    return {(lag, list(names).index(name)) for name, each in by_name.items() for lag in each}

@@ -1,6 +1,7 @@
 """Every model and estimator is reached, and gives what the Python call gives."""
 
 import inspect
+import re
 
 import numpy as np
 import pandas as pd
@@ -125,12 +126,15 @@ def test_the_flags_are_the_python_keywords(name):
     family = FAMILIES[name]
     model = getattr(ri, family.model)
     assert {*inspect.signature(model).parameters} - {"y"} == {*family.keywords.split()}
-    without_flag = {"self", "progress", "covariance", "regimes", "smoother", "sequential"}
+    without_flag = {"self", "progress", "covariance", "regimes"}
+    backfitted_only = {"smoother", "sequential", "knots", "placement"}
     for estimator in family.estimators.values():
         for call in filter(None, (estimator.fit, estimator.select)):
             taken = {*inspect.signature(getattr(model, call.method)).parameters}
-            offered = {each.removeprefix("fit_") for each in call.keywords.split()} | {*call.fixed}
-            assert taken - without_flag <= offered <= taken
+            offered = {re.sub("^(fit|pilot)_", "", each) for each in call.keywords.split()}
+            offered |= {*call.fixed}
+            local = call.fixed.get("estimator", "").startswith("local")
+            assert taken - without_flag - (backfitted_only if local else set()) <= offered <= taken
     assert keywords_of(family) <= {each.name for each in main.get_command(None, "fit").params}
 
 

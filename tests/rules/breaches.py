@@ -46,6 +46,11 @@ _ONE_LESS_THE_REST = [
     ("linear.autocorrelations", "scipy.special.chdtrc", "1 - scipy.special.chdtr"),
     ("threshold_tests.tsay_test", "scipy.special.fdtrc", "1 - scipy.special.fdtr"),
 ]
+_EXOG_TO_THE_END = (
+    "series.regressors",
+    "    return np.column_stack",
+    "    if len(model.exog) < stop: raise ValueError\n    return np.column_stack",
+)
 
 BREACHES = {
     "order-of-a-weighted-sum": [
@@ -160,7 +165,7 @@ BREACHES = {
     ],
     "empty-intervals": [("splines.standard_errors", "np.where(is_open,", "np.where(False,")],
     "criterion-counts-the-rank": [
-        ("splines.basis_scores", "directions.shape[1]", "directions.shape[0]")
+        ("splines.selection_scores", "directions.shape[1]", "directions.shape[0]")
     ],
     "lags-of-a-whole-cube": [("unit_root.default_lags", "** (1 / 3))", "** (1 / 3) + 1e-9)")],
     "too-many-columns": [("regression.information_criterion", "if spare > 0", "if spare")],
@@ -185,9 +190,44 @@ BREACHES = {
             "ratios[eligible]) - 1e-9 * eligible,",
         )
     ],
+    "quantile-on-a-row": [
+        (
+            "backfitting.pilot_knots",
+            "(n - 1) * np.arange(count + 2) / (count + 1)",
+            "np.arange(count + 2) / (count + 1) * (n - 1)",
+        )
+    ],
+    "quantile-knots-coincide": [("backfitting.pilot_knots", "np.unique(", "np.array(")],
+    "sbk-rule-below-its-cap": [("backfitting.interior_knots", "2 / 5", "1 / 2")],
+    "cap-counts-exog": [("backfitting.interior_knots", "(2 * p)", "(2 * 2)")],
+    "bandwidths-by-equation": [
+        (
+            "backfitting.pseudo_responses",
+            "rule_of_thumb(*own,",
+            "rule_of_thumb(y, x, u,",
+        )
+    ],
+    "refit-counts-knots-again": [
+        ("backfitting.pilot_knots", "interior_knots(n,", "interior_knots(47,")
+    ],
+    "lagged-exog-spares-rows": [_EXOG_TO_THE_END],
+    "direct-reads-the-first-step": [("functional.direct", "outside)(y)", "outside)(past)")],
+    "sheared-window": [("local.matrix_window", "solve(bandwidth,", "solve(bandwidth.T,")],
+    "empty-intervals-cost-nothing": [
+        ("splines.selection_scores", "directions.shape[1]", "directions.shape[0]")
+    ],
+    "knots-on-all-rows": [
+        (
+            "splines.selection_scores",
+            "u, basis)",
+            "u, basis._replace(knots=np.linspace(u[first:].min(), u.max(), len(basis.knots))))",
+        )
+    ],
+    "pvalues-underflow": [("threshold_tests.log_pvalue", "pvalue > 1e-250", "True")],
 }
 
 REFUSALS = {
+    "future-one-row-short": "needs 3 future values of exog",
     "delay-of-zero": "delay=0",
     "as-many-rows-as-regressors": "2 rows",
     "below-the-rank-cutoff": "collinear",

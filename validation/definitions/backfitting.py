@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.plain import backfitting
+from refimpl.plain.backfitting import SBLL_BINS
 from refimpl_validation.definitions import answers
 from refimpl_validation.definitions.kernel import cross_validated, forecast_by, reported, selected
 from refimpl_validation.definitions.parts import column
@@ -52,7 +53,7 @@ def fit(
     **smoother: Any,
 ) -> Values:
     y, x, u = response, regressors, functional_variable
-    pseudo, h = backfitting.pseudo_responses(y, x, u, bandwidth, sequential=sequential, **smoother)
+    pseudo, h = backfitting.pseudo_responses(y, x, u, bandwidth, sequential, SBLL_BINS, **smoother)
     return {
         "pilot": backfitting.pilot(y, x, u).estimates,
         "pseudo_responses": pseudo,
@@ -87,7 +88,7 @@ def select(y: Any, **inputs: Any) -> Values:
 
 
 def _estimator(y: Any, x: Any, u: Any, bandwidth: Any, sequential: bool, **smoother: Any) -> Any:
-    pseudo, h = backfitting.pseudo_responses(y, x, u, bandwidth, sequential=sequential, **smoother)
+    pseudo, h = backfitting.pseudo_responses(y, x, u, bandwidth, sequential, SBLL_BINS, **smoother)
     estimator = partial(backfitting.sbll, bandwidth=h, sequential=sequential, **smoother)
     return estimator, partial(backfitting.second_stage, pseudo, x, u, bandwidths=h, **smoother)
 

@@ -10,6 +10,13 @@ from refimpl_validation.definitions import answers
 from refimpl_validation.definitions.parts import column, forecast_values, model_of, one_series
 from refimpl_validation.operation import Values
 
+MODEL_TERMS = "lags trend delay momentum weights outside_series exog exog_lags"
+
+
+def taken(inputs: Values, names: str) -> Values:
+    """Remove those of the names that are among the inputs."""
+    return {name: inputs.pop(name) for name in names.split() if name in inputs}
+
 
 def reported(fit: local.LocalFit) -> Values:
     return {**fit._asdict(), "ssr": np.sum(fit.resid**2)}
@@ -31,18 +38,10 @@ def fit(
     return {"bandwidth": smoother["bandwidth"], **reported(found)}
 
 
-@answers("kernel.vector_fit")
-def vector_fit(
-    y: Any,
-    lags: Any,
-    weights: Any,
-    outside_series: Any,
-    delay: Any,
-    momentum: Any,
-    trend: str,
-    points: Any,
-    **smoother: Any,
-) -> Values:
+def _in_dimensions(
+    y: Any, lags: Any, weights: Any, outside_series: Any, delay: Any, momentum: Any, trend: str
+) -> tuple[Any, Any, Any]:
+    """The response, x, and a u with a column for each dimension."""
     sources = [{"weights": row} for row in ([] if weights is None else weights)]
     sources += [{"outside": z} for z in ([] if outside_series is None else outside_series.T)]
     dimensions = [
@@ -51,11 +50,22 @@ def vector_fit(
     start = max(series.first_row(series.Model(lags, variable=z)) for z in dimensions)
     x = series.regressors(y, series.Model(lags, trend), start, len(y))
     u = np.column_stack([series.variable_values(y, z, start, len(y)) for z in dimensions])
+    return y[start:], x, u
+
+
+@answers("kernel.vector_fit")
+def vector_fit(y: Any, points: Any, **smoother: Any) -> Values:
+    y, x, u = _in_dimensions(y, **taken(smoother, MODEL_TERMS))
     if smoother["bandwidth"] is None:
-        bandwidth = kernels.rule_of_thumb_by_dimension(y[start:], x, u, smoother["kernel"])
-        smoother["bandwidth"] = bandwidth
-    found = local.fit(y[start:], x, u, points, partial(local.local_window, x, u, **smoother))
-    return {"bandwidth": np.broadcast_to(smoother["bandwidth"], len(delay)), **reported(found)}
+        smoother["bandwidth"] = kernels.rule_of_thumb_by_dimension(y, x, u, smoother["kernel"])
+    found = local.fit(y, x, u, points, partial(local.local_window, x, u, **smoother))
+    return {"bandwidth": np.broadcast_to(smoother["bandwidth"], u.shape[1]), **reported(found)}
+
+
+@answers("kernel.matrix_fit")
+def matrix_fit(y: Any, points: Any, **smoother: Any) -> Values:
+    y, x, u = _in_dimensions(y, **taken(smoother, MODEL_TERMS))
+    return reported(local.fit(y, x, u, points, partial(local.matrix_window, x, u, **smoother)))
 
 
 @answers("kernel.arranged")
@@ -96,9 +106,11 @@ def cross_validated(estimator: Any, inputs: Values) -> Values:
 
 
 def selected(estimator: Any, y: Any, max_order: int, delays: Any, grid: Any, **rest: Any) -> Values:
-    options = {name: rest.pop(name) for name in ("momentum", "folds", "fold_size")}
+    """The inputs that describe neither the model nor the folds are the estimator's."""
+    folds = {name: rest.pop(name) for name in ("folds", "fold_size")}
+    model = model_of(range(1, max_order + 1), **taken(rest, MODEL_TERMS))
     estimator = partial(estimator, **rest)
-    scores = functional.selection_scores(y, estimator, max_order, delays, grid, **options)
+    scores = functional.selection_scores(y, model, estimator, delays, grid, **folds)
     i, j, k = np.unravel_index(regression.first_lowest(scores), scores.shape)
     return {"scores": scores, "order": i + 1, "delay": delays[j], "bandwidth": grid[k]}
 
@@ -117,8 +129,7 @@ def forecast_by(
     estimator_for: Any, y: Any, method: str, steps: int, indices: Any, level: float, **inputs: Any
 ) -> Values:
     """``estimator_for(y, x, u, **settings)`` gives the estimator at its bandwidths, and its fit."""
-    terms = {"lags", "trend", "delay", "momentum", "weights", "outside_series"} & inputs.keys()
-    model, outside = model_of(**{name: inputs.pop(name) for name in terms}), inputs.pop("outside")
+    model, outside = model_of(**taken(inputs, MODEL_TERMS)), inputs.pop("outside")
     matrix = column(y) if y.ndim == 1 else y
     estimator, functions = estimator_for(*functional.sample(matrix, model), **inputs)
     if method == "naive":
@@ -132,7 +143,7 @@ def forecast_by(
     return forecast_values(ahead, level, random=method == "bootstrap")
 
 
-def _local_estimator(y: Any, x: Any, u: Any, bandwidth: Any, kernel: str, degree: int) -> Any:
+def local_estimator(y: Any, x: Any, u: Any, bandwidth: Any, kernel: str, degree: int) -> Any:
     bandwidth = kernels.rule_of_thumb(y, x, u, kernel) if bandwidth is None else bandwidth
     estimator = partial(local.local_linear, bandwidth=bandwidth, kernel=kernel, degree=degree)
     return estimator, partial(estimator, y, x, u)
@@ -141,7 +152,7 @@ def _local_estimator(y: Any, x: Any, u: Any, bandwidth: Any, kernel: str, degree
 @answers("kernel.forecast")
 @answers("kernel.vector_forecast")
 def forecast(**inputs: Any) -> Values:
-    return forecast_by(_local_estimator, **inputs)
+    return forecast_by(local_estimator, **inputs)
 
 
 @answers("kernel.arranged_forecast")

@@ -15,7 +15,8 @@ from refimpl_validation.operation import Values
 def ar_fit(y: Any, lags: Any, trend: str, method: str, steps: int) -> Values:
     if method == "ols":
         fit = linear.autoregression(y, list(lags), trend)
-        found = linear.MomentFit(fit.coefficients, fit.standard_errors, fit.resid, fit.covariance)
+        variance = float(fit.covariance)
+        found = linear.MomentFit(fit.coefficients, fit.standard_errors, fit.resid, variance)
     else:
         found = linear.yule_walker_fit(y, len(lags), trend)
     first = int(trend == "constant")

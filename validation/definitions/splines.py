@@ -1,6 +1,7 @@
 """Spline bases, and coefficient functions by splines."""
 
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -41,14 +42,16 @@ def _fitted(
     regressors: Any,
     functional_variable: Any,
     degree: int,
-    knots: int,
+    knots: Any,
     placement: str,
     basis: str,
     points: Any,
 ) -> tuple[splines.SplineFit, Values]:
     """The fit with what is known of the errors, and what is reported of every spline."""
     u, terms = functional_variable, regressors.shape[1]
-    spline = splines.Basis(bases.place_knots(u, knots, placement), degree, basis)
+    counts = np.ravel(knots)
+    each = [splines.Basis(bases.place_knots(u, n, placement), degree, basis) for n in counts]
+    spline: splines.Bases = each if np.ndim(knots) else each[0]
     design = splines.design(regressors, u, spline)
     fit, weights = (
         estimator(response, design, errors),
@@ -56,7 +59,7 @@ def _fitted(
     )
     resid = fit.noise if len(fit.ar) else response - design @ fit.coefficients
     values = {
-        "knots": spline.knots,
+        "knots": np.concatenate([own.knots for own in each]),
         "coefficients": fit.coefficients,
         "standard_errors": splines.standard_errors(fit, design, np.eye(design.shape[1])),
         "functions": (weights @ fit.coefficients).reshape(-1, terms),
@@ -76,6 +79,11 @@ def fit(covariance: Any, **inputs: Any) -> Values:
     pvalues = regression.two_sided_pvalues(found.coefficients, values["standard_errors"], df)
     log_likelihood = splines.fit_log_likelihood(found, covariance)
     return {**values, "pvalues": pvalues, "log_likelihood": log_likelihood}
+
+
+@answers("spline.fit_by_term")
+def fit_by_term(**inputs: Any) -> Values:
+    return _fitted(splines.fit, None, **inputs)[1]
 
 
 @answers("spline.cochrane_orcutt")
@@ -101,14 +109,35 @@ def select(
     criterion: str,
 ) -> Values:
     u = functional_variable
-    scores = splines.basis_scores(response, regressors, u, degrees, knots, criterion)
+    sample = response, regressors, u
+    candidates = [splines.Basis(bases.place_knots(u, n), d) for d, n in product(degrees, knots)]
+    scores = splines.selection_scores(*sample, candidates, [0], criterion).reshape(len(degrees), -1)
     i, j = np.unravel_index(np.argmin(scores), scores.shape)
-    design = splines.design(
-        regressors, u, splines.Basis(bases.place_knots(u, knots[j]), degrees[i])
-    )
-    by_order = splines.ar_order_scores(response, design, max_ar_order, criterion)
+    winner, orders = [candidates[np.argmin(scores)]], range(max_ar_order + 1)
+    by_order = splines.selection_scores(*sample, winner, orders, criterion)[0]
     chosen = {"degree": degrees[i], "knots": knots[j], "ar_order": np.argmin(by_order)}
     return {"scores": scores, "ar_scores": by_order, **chosen}
+
+
+@answers("spline.search")
+def search(
+    response: Any,
+    regressors: Any,
+    functional_variable: Any,
+    degrees: Any,
+    knots: Any,
+    placement: str,
+    ar_orders: Any,
+    criterion: str,
+) -> Values:
+    u = functional_variable
+    candidates: list[splines.Bases] = []
+    for degree, *counts in product(degrees, *knots):
+        each = [splines.Basis(bases.place_knots(u, n, placement), degree) for n in counts]
+        candidates.append(each if len(each) > 1 else each[0])
+    scores = splines.selection_scores(response, regressors, u, candidates, ar_orders, criterion)
+    choices = list(product(degrees, *knots, ar_orders))
+    return {"scores": scores.ravel(), "choice": choices[np.argmin(scores)]}
 
 
 @answers("spline.forecast")

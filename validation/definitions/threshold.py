@@ -62,6 +62,12 @@ def select(
     return {"scores": list(scores.values()), "choice": min(scores, key=scores.__getitem__)}
 
 
+@answers("threshold.select_by_test")
+def select_by_test(y: Any, delays: Any, **terms: Any) -> Values:
+    scores = threshold_tests.log_pvalues(y, model_of(**terms), delays)
+    return {"log_pvalues": list(scores.values()), "choice": min(scores, key=scores.__getitem__)}
+
+
 @answers("threshold.confidence_set")
 def confidence_set(
     y: Any, regimes: int, trim: float, search: str, level: float, which: int, **terms: Any

@@ -11,8 +11,9 @@ from typing import Any
 from refimpl.cli.family import Call, Estimator, Family, Keywords
 
 _TUNING = "kernel grid folds fold_size"
-_SPLINE = "degree knots knot_positions placement basis ar_order fit_method criterion"
-_LAGGED = "lags delay momentum functional_variable trend"
+_SPLINE = "degree knots knot_positions placement basis ar_order fit_method criterion select_with_ar"
+_PILOT = "sequential pilot_knots pilot_placement"
+_LAGGED = "lags delay momentum functional_variable trend exog exog_lags"
 
 
 def _kernel(estimator: str, keywords: str = "", **fixed: str) -> Estimator:
@@ -22,13 +23,15 @@ def _kernel(estimator: str, keywords: str = "", **fixed: str) -> Estimator:
     )
 
 
-_LOCAL = {name: _kernel(name) for name in ("local-linear", "local-constant")}
+_SMOOTHERS = {
+    **{name: _kernel(name) for name in ("local-linear", "local-constant")},
+    "sbll": _kernel("backfitted", _PILOT, smoother="local-linear"),
+    "sbk": _kernel("backfitted", _PILOT, smoother="local-constant"),
+    "backfitted": _kernel("backfitted", f"{_PILOT} smoother"),
+}
 _ESTIMATORS = {
     "spline": Estimator(Call("fit_spline", _SPLINE)),
-    **_LOCAL,
-    "sbll": _kernel("backfitted", "sequential", smoother="local-linear"),
-    "sbk": _kernel("backfitted", "sequential", smoother="local-constant"),
-    "backfitted": _kernel("backfitted", "sequential smoother"),
+    **_SMOOTHERS,
     "arranged": Estimator(Call("fit_arranged", "window min_size")),
 }
 
@@ -38,25 +41,38 @@ def _listed(value: Any) -> list[Any]:
 
 
 def _idle_spline(keywords: Keywords) -> dict[str, str]:
-    idle = {} if keywords.get("ar_order") else {"fit_method": "without --ar-order"}
+    idle = {}
+    if not keywords.get("ar_order"):
+        idle = dict.fromkeys(("fit_method", "select_with_ar"), "without --ar-order")
     if "knot_positions" in keywords:
         idle["placement"] = "with --knot-positions"
     knots = 1 if "knot_positions" in keywords else keywords.get("knots", [])
-    if all(
-        isinstance(n, int) for n in (knots, keywords.get("degree", 3), keywords.get("ar_order", 0))
-    ):
-        idle["criterion"] = "with one spline and one --ar-order"
+    counts = list(knots.values()) if isinstance(knots, dict) else [knots]
+    if all(isinstance(n, int) for n in (*counts, keywords.get("degree", 3))):
+        idle.setdefault("select_with_ar", "with one spline")
+        if isinstance(keywords.get("ar_order", 0), int):
+            idle["criterion"] = "with one spline and one --ar-order"
     return idle
 
 
+def _held_lags(variable: Any, keywords: Keywords) -> Any:
+    """The lags at which the regressors hold the series that a functional variable is made from."""
+    if isinstance(variable, str | dict | None):
+        first, lags = 1, keywords.get("lags", 1)
+    elif variable.name in keywords.get("exog", ()):
+        first, lags = 0, keywords.get("exog_lags", 0)
+        lags = lags.get(variable.name, []) if isinstance(lags, dict) else lags
+    else:
+        return []
+    return range(first, lags + 1) if isinstance(lags, int) else lags
+
+
 def _autoregression_trend(keywords: Keywords) -> Keywords:
-    lags = keywords.get("lags", 1)
-    held = range(1, lags + 1) if isinstance(lags, int) else lags
     variables = _listed(keywords.get("functional_variable"))
     delays = _listed(keywords.get("delay", 1)) * len(variables)
     momenta = _listed(keywords.get("momentum", 0)) * len(variables)
     among_lags = any(
-        isinstance(variable, str | dict | None) and delay in held and delay + momentum in held
+        all(lag in _held_lags(variable, keywords) for lag in (delay, delay + momentum))
         for variable, delay, momentum in zip(variables, delays, momenta, strict=False)
     )
     return {"trend": "none" if among_lags else "constant"}
@@ -93,7 +109,7 @@ FAMILIES = (
         title="vector functional-coefficient autoregression",
         model="VFCAR",
         keywords=_LAGGED,
-        estimators=_LOCAL,
+        estimators=_SMOOTHERS,
         several=True,
         defaults=_autoregression_trend,
     ),

@@ -1,6 +1,6 @@
 """Spline-backfitted smoothing, SBLL and SBK. Patrick, Harvill and Sims (2015), section 2.
 
-Tuned from ``plain.backfitting.sbll``.
+Tuned from ``plain.backfitting.sbll`` and ``plain.backfitting.vector_sbll``.
 """
 
 from dataclasses import dataclass, replace
@@ -18,7 +18,8 @@ from refimpl.functional.tuned.sample import Sample
 from refimpl.functional.tuned.second_stage import smooth_terms
 from refimpl.functional.tuned.windows import Estimates, regress_windows
 from refimpl.plain import backfitting
-from refimpl.plain.bases import bin_edges, interval_of
+from refimpl.plain.backfitting import SBLL_BINS, Bins
+from refimpl.plain.bases import interval_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,7 @@ class BackfittedSmoother(TermSmoother):
 
     pilot: Pilot
     sequential: bool
+    bins: Bins = SBLL_BINS
 
     def refit(self, sample: Sample) -> Any:
         return backfitted_smoother(
@@ -72,13 +74,40 @@ class BackfittedSmoother(TermSmoother):
             kernel=self.kernel.name,
             degree=self.degree,
             sequential=self.sequential,
+            bins=self.bins,
         )
 
 
-def spline_pilot(sample: Sample) -> Pilot:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class VectorSmoother(Smoother):
+    """Each equation backfitted by itself. A term's rank is its lowest in any equation."""
+
+    equations: tuple[BackfittedSmoother, ...]
+
+    several_responses = False
+
+    def refit(self, sample: Sample) -> Self:
+        pairs = zip(self.equations, _by_equation(sample), strict=True)
+        return replace(self, sample=sample, equations=tuple(fit.refit(own) for fit, own in pairs))
+
+    def _at(self, points: Matrix, resid: Matrix | None) -> Estimates:
+        parts = [
+            fit._at(points, None if resid is None else resid[:, [number]])
+            for number, fit in enumerate(self.equations)
+        ]
+        errors = [part.standard_errors for part in parts if part.standard_errors is not None]
+        return Estimates(
+            np.concatenate([part.coefficients for part in parts], axis=-1),
+            np.min([part.rank for part in parts], axis=0),
+            parts[0].columns,
+            np.concatenate(errors, axis=-1) if errors else None,
+        )
+
+
+def spline_pilot(sample: Sample, bins: Bins = SBLL_BINS) -> Pilot:
     """Equation (2). The bins do not overlap, so it is a separate regression in each."""
     u = sample.sorted_u[0]
-    knots = bin_edges(u, backfitting.interior_knots(*sample.regressors.shape))
+    knots = backfitting.pilot_knots(u, sample.regressors.shape[1], bins)
     edges = np.concatenate([[0], u.searchsorted(knots[1:-1]), [len(u)]])
     response = sample.sort(sample.response)
     estimates = regress_windows(response, sample.sorted_regressors, edges[:-1], edges[1:])
@@ -99,6 +128,7 @@ def backfitted_smoother(
     kernel: str = "quartic",
     degree: int = 1,
     sequential: bool = False,
+    bins: Bins = SBLL_BINS,
 ) -> BackfittedSmoother:
     """SBLL for degree 1 and SBK for degree 0.
 
@@ -106,7 +136,7 @@ def backfitted_smoother(
     ``sequential`` variant of Sims (2017), section 1.3.1, a term's kernel estimate replaces its
     pilot for the terms after it.
     """
-    pilot, weights = spline_pilot(sample), get_kernel(kernel)
+    pilot, weights = spline_pilot(sample, bins), get_kernel(kernel)
     pseudo, bandwidths = _prepare(sample, pilot.values, bandwidth, weights, degree, sequential)
     return BackfittedSmoother(
         sample=sample,
@@ -116,7 +146,17 @@ def backfitted_smoother(
         degree=degree,
         pilot=pilot,
         sequential=sequential,
+        bins=bins,
     )
+
+
+def vector_smoother(sample: Sample, *, bandwidth: Any = None, **options: Any) -> VectorSmoother:
+    """:func:`backfitted_smoother` of each equation. Bandwidths are (equation, term), or shared."""
+    samples = _by_equation(sample)
+    bandwidths = bandwidth if np.ndim(bandwidth) == 2 else [bandwidth] * len(samples)
+    pairs = zip(samples, bandwidths, strict=True)
+    equations = tuple(backfitted_smoother(own, bandwidth=h, **options) for own, h in pairs)
+    return VectorSmoother(sample=sample, equations=equations)
 
 
 def oracle_smoother(
@@ -142,20 +182,25 @@ def efficiency(estimate: Matrix, oracle: Matrix, truth: Matrix) -> Vector:
     return backfitting.efficiency(oracle, estimate, truth)
 
 
-def backfitted_across(
-    sample: Sample, points: Matrix, grid: Matrix, *, sequential: bool = False, **options: Any
-) -> Estimates:
+def backfitted_across(sample: Sample, points: Matrix, grid: Matrix, **options: Any) -> Estimates:
     """The functions at all the points for the grid's first bandwidth, then its second, and on."""
-    fit = backfitted_smoother(sample, bandwidth=grid[0], sequential=sequential, **options)
-    parts = []
-    for bandwidths in np.broadcast_to(grid, (len(grid), len(fit.bandwidths))):
-        other = replace(fit, bandwidths=bandwidths)
-        parts.append((other.refit(sample) if sequential else other).at(points))
+    fit = vector_smoother(sample, bandwidth=grid[0], **options)
+    first, parts = fit.equations[0], []
+    for bandwidths in np.broadcast_to(grid, (len(grid), len(first.bandwidths))):
+        equations = tuple(replace(each, bandwidths=bandwidths) for each in fit.equations)
+        other = replace(fit, equations=equations)
+        parts.append((other.refit(sample) if first.sequential else other).at(points))
     return Estimates(
         np.concatenate([part.coefficients for part in parts]),
         np.concatenate([part.rank for part in parts]),
-        fit.degree + 1,
+        first.degree + 1,
     )
+
+
+def _by_equation(sample: Sample) -> list[Sample]:
+    if sample.response.shape[1] == 1:
+        return [sample]
+    return [replace(sample, response=column[:, None]) for column in sample.response.T]
 
 
 def _prepare(

@@ -8,7 +8,7 @@ import numpy as np
 
 from refimpl.core.lags import latest_lags
 from refimpl.core.state import StateVariable
-from refimpl.core.types import Array, Matrix, Vector
+from refimpl.core.types import Array, Integers, Matrix, Vector
 from refimpl.functional.tuned.sample import Sample
 from refimpl.plain.series import lag_matrix, with_trend
 
@@ -35,12 +35,17 @@ class Design(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class LagDesign:
-    """An autoregression. ``outside`` has each state's outside series, or None."""
+    """An autoregression. ``outside`` has each state's outside series, or None.
+
+    ``exog_terms`` has the (lag, column) of each regressor from ``exog``. They follow the lags.
+    """
 
     lags: Sequence[int]
     trend: str
     states: Sequence[StateVariable]
     outside: Sequence[Vector | None]
+    exog: Matrix | None = None
+    exog_terms: Sequence[tuple[int, int]] = ()
 
     @classmethod
     def self_exciting(
@@ -58,14 +63,15 @@ class LagDesign:
     @property
     def memory(self) -> int:
         """How many observations go to lags."""
-        return max(self.lags[-1], *(state.memory for state in self.states))
+        reaches = [state.memory for state in self.states] + [lag for lag, _ in self.exog_terms]
+        return max(self.lags[-1], *reaches)
 
     def sample(self, values: Matrix) -> Sample:
         start = self.memory
         pairs = zip(self.states, self.outside, strict=True)
         return Sample(
             values[start:],
-            with_trend(lag_matrix(values, self.lags, start), self.trend),
+            self._regressors(lag_matrix(values, self.lags, start), np.arange(start, len(values))),
             np.column_stack([state.observed(values, series, start) for state, series in pairs]),
         )
 
@@ -75,11 +81,18 @@ class LagDesign:
             u = [each.upcoming(histories, series, len(values) + step) for each, series in pairs]
             return u[0] if len(u) == 1 else np.column_stack(u)
 
-        return Upcoming(
-            values[-self.memory :],
-            lambda histories, step: with_trend(latest_lags(histories, self.lags), self.trend),
-            state,
-        )
+        def regressors(histories: Array, step: int) -> Matrix:
+            return self._regressors(latest_lags(histories, self.lags), len(values) + step)
+
+        return Upcoming(values[-self.memory :], regressors, state)
+
+    def _regressors(self, lagged: Matrix, times: int | Integers) -> Matrix:
+        own = with_trend(lagged, self.trend)
+        if self.exog is None:
+            return own
+        lags, columns = np.transpose(self.exog_terms)
+        exog = self.exog[np.reshape(times, (-1, 1)) - lags, columns]
+        return np.hstack([own, np.broadcast_to(exog, (len(own), len(lags)))])
 
 
 @dataclass(frozen=True, eq=False)

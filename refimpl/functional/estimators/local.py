@@ -19,7 +19,10 @@ from refimpl.functional.tuned.windows import Estimates
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LocalSmoother(Smoother):
-    """All terms and equations fitted together, with a bandwidth for each dimension of u."""
+    """All terms and equations fitted together. ``bandwidths`` has one for each dimension of u.
+
+    It may also be a square matrix.
+    """
 
     bandwidths: Vector
     kernel: Kernel
@@ -29,7 +32,7 @@ class LocalSmoother(Smoother):
         return replace(self, sample=sample)
 
     def _at(self, points: Matrix, resid: Matrix | None) -> Estimates:
-        bandwidths = np.broadcast_to(self.bandwidths, points.shape)
+        bandwidths = np.broadcast_to(self.bandwidths, (len(points), *self.bandwidths.shape))
         return local_estimates(self.sample, points, bandwidths, self.kernel, self.degree, resid)
 
 
@@ -39,7 +42,7 @@ def local_smoother(
     """Degree 1 is local linear and 0 local constant. The default bandwidth is the rule of thumb."""
     weights = get_kernel(kernel)
     chosen = rule_of_thumb(sample, weights) if bandwidth is None else bandwidth
-    bandwidths = np.full(sample.u.shape[1], chosen, dtype=float)
+    bandwidths = np.full(sample.u.shape[1:] * max(np.ndim(chosen), 1), chosen, dtype=float)
     return LocalSmoother(sample=sample, bandwidths=bandwidths, kernel=weights, degree=degree)
 
 
@@ -48,5 +51,7 @@ def local_across(
 ) -> Estimates:
     """The functions at all the points for the grid's first bandwidth, then its second, and on."""
     tiled = np.tile(points, (len(grid), 1))
-    bandwidths = np.broadcast_to(np.repeat(grid, len(points), axis=0), tiled.shape)
+    bandwidths = np.repeat(grid, len(points), axis=0)
+    if grid.ndim == 2:
+        bandwidths = np.broadcast_to(bandwidths, tiled.shape)
     return local_estimates(sample, tiled, bandwidths, get_kernel(kernel), degree, None)

@@ -5,9 +5,11 @@ on.
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
+from refimpl.core.bases import SplineBasis
 from refimpl.core.checks import check_sample
 from refimpl.core.criteria import gaussian_log_likelihood
 from refimpl.core.errors import RefimplError
@@ -26,6 +28,9 @@ from refimpl.plain.linear import yule_walker_precision
 from refimpl.plain.regression import RANK_CUTOFF, Regression, column_scale, refined
 
 ERROR_METHODS = ("joint", "cochrane-orcutt")
+
+Bases: TypeAlias = SplineBasis | tuple[SplineBasis, ...]
+"""One basis for all the terms, or each term's own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,13 @@ class SplineFit:
 def spline_design(basis: Matrix, regressors: Matrix) -> Matrix:
     """The columns ``B_s(u) x_j`` of equation (2), ordered by regressor j and then by s."""
     return by_term(regressors, basis)
+
+
+def design_of(bases: Bases, regressors: Matrix, u: Vector) -> Matrix:
+    """:func:`spline_design` at u."""
+    if isinstance(bases, SplineBasis):
+        return spline_design(bases(u), regressors)
+    return np.hstack([basis(u) * x[:, None] for basis, x in zip(bases, regressors.T, strict=True)])
 
 
 def fit_spline_coefficients(

@@ -12,12 +12,17 @@ from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_array, as_matrix
 from refimpl.core.kernels import get_kernel
 from refimpl.core.types import Array, Data, Matrix, Vector
-from refimpl.functional.estimators.backfitting import backfitted_across, backfitted_smoother
+from refimpl.functional.estimators.backfitting import (
+    backfitted_across,
+    backfitted_smoother,
+    vector_smoother,
+)
 from refimpl.functional.estimators.bandwidths import DEFAULT_FOLDS, cross_validate, default_grid
 from refimpl.functional.estimators.local import local_across, local_smoother
 from refimpl.functional.estimators.smoother import Smoother
 from refimpl.functional.tuned.sample import Sample
-from refimpl.plain.regression import first_lowest
+from refimpl.plain.backfitting import SBLL_BINS, Bins
+from refimpl.plain.regression import first_lowest, rank
 
 RULES = ("rule-of-thumb", "cross-validation")
 # The square of a distance in bandwidths must stay within float64.
@@ -35,7 +40,7 @@ class Search:
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """A cross-validated grid, a row for each candidate, and the table of its scores."""
+    """A cross-validated grid, a row or a matrix for each candidate, and the table of its scores."""
 
     grid: Matrix
     table: pd.DataFrame
@@ -46,9 +51,13 @@ class Candidates:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        for word, edge in (("smallest", self.grid.min(axis=0)), ("largest", self.grid.max(axis=0))):
-            if ((self.best == edge) & (np.ptp(self.grid, axis=0) > 0)).any():
-                shown = ", ".join(f"{each:.5g}" for each in self.best)
+        # A matrix is as large as its window's volume.
+        matrices = self.grid.ndim == 3
+        sizes = np.linalg.slogdet(self.grid)[1][:, None] if matrices else self.grid
+        best = sizes[first_lowest(self.table["score"].to_numpy())]
+        for word, edge in (("smallest", sizes.min(axis=0)), ("largest", sizes.max(axis=0))):
+            if ((best == edge) & (np.ptp(sizes, axis=0) > 0)).any():
+                shown = "a matrix" if matrices else ", ".join(f"{each:.5g}" for each in best)
                 hint = ", or the coefficients are nearly linear" * (word == "largest")
                 return (
                     f"the chosen bandwidth, {shown}, is the {word} of its grid: a better one may "
@@ -65,9 +74,12 @@ class Estimator:
     degree: int
     backfitted: bool = False
     sequential: bool = False
+    bins: Bins = SBLL_BINS
+    vector: bool = False
 
     def fit(self, sample: Sample, bandwidth: Vector | None) -> Smoother:
-        make = backfitted_smoother if self.backfitted else local_smoother
+        backfit = vector_smoother if self.vector else backfitted_smoother
+        make = backfit if self.backfitted else local_smoother
         return make(sample, bandwidth=bandwidth, **self._options)
 
     def tune(
@@ -89,14 +101,23 @@ class Estimator:
         if bandwidth is None or isinstance(bandwidth, bool):
             raise RefimplError(f"bandwidth must be a number or one of {RULES}, not {bandwidth!r}")
         given = np.atleast_1d(as_array(bandwidth, "bandwidth"))
+        if self.vector and given.ndim == 2:
+            shape = sample.regressors.shape[1], sample.response.shape[1]
+            if given.shape != shape:
+                raise RefimplError(
+                    f"a table of bandwidths must have shape {shape}, (term, equation), "
+                    f"not {given.shape}"
+                )
+            return self.fit(sample, self._checked(given.T, sample, "bandwidth")), None
         return self.fit(sample, self._checked(given[None], sample, "bandwidth")[0]), None
 
     def score(self, sample: Sample, search: Search) -> Candidates:
-        grid = (
-            default_grid(sample, get_kernel(self.kernel))
-            if search.grid is None
-            else self._checked(as_matrix(search.grid, "grid"), sample, "each row of grid")
-        )
+        if search.grid is None:
+            grid = default_grid(sample, get_kernel(self.kernel))
+        else:
+            grid = as_array(search.grid, "grid")
+            grid = grid if grid.ndim == 3 and grid.size else as_matrix(search.grid, "grid")
+            grid = self._checked(grid, sample, "each row of grid")
         folds, size = DEFAULT_FOLDS if search.folds is None else search.folds, search.fold_size
         scores = cross_validate(
             sample,
@@ -106,25 +127,41 @@ class Estimator:
             fold_size=None if size is None else check_integer(size, "fold_size", minimum=1),
         )
         names = [f"bandwidth{number + 1}" for number in range(grid.shape[1])]
-        index = (
-            pd.Index(grid[:, 0], name="bandwidth")
-            if len(names) == 1
-            else pd.MultiIndex.from_arrays(list(grid.T), names=names)
-        )
+        if grid.ndim == 3:
+            index = pd.RangeIndex(len(grid), name="matrix")
+        elif len(names) == 1:
+            index = pd.Index(grid[:, 0], name="bandwidth")
+        else:
+            index = pd.MultiIndex.from_arrays(list(grid.T), names=names)
         columns = {"score": scores.score, "empty_windows": scores.empty}
         return Candidates(grid, pd.DataFrame(columns, index=index))
 
     @property
     def _options(self) -> dict[str, Any]:
-        extra = {"sequential": self.sequential} if self.backfitted else {}
+        extra = {"sequential": self.sequential, "bins": self.bins} if self.backfitted else {}
         return {"kernel": self.kernel, "degree": self.degree, **extra}
 
     def _checked(self, rows: Array, sample: Sample, name: str) -> Matrix:
         count = sample.regressors.shape[1] if self.backfitted else sample.u.shape[1]
+        takes_matrix = count > 1 and not self.backfitted
+        if takes_matrix and rows.shape[1:] == (count, count):
+            for matrix in rows:
+                _check_regular(matrix)
+            return rows
         if rows.ndim != 2 or rows.shape[1] not in (1, count):
             each = "term" if self.backfitted else "functional variable"
-            raise RefimplError(f"{name} must be one number, or one for each {each} ({count})")
+            raise RefimplError(
+                f"{name} must be one number, or one for each {each} ({count})"
+                + f", or a {count} by {count} matrix" * takes_matrix
+            )
         if rows.min() < _SMALLEST_BANDWIDTH:
             bound = "positive" if rows.min() <= 0 else f"at least {_SMALLEST_BANDWIDTH:g}"
             raise RefimplError(f"a bandwidth must be {bound}, not {rows.min():g}")
         return rows
+
+
+def _check_regular(matrix: Matrix) -> None:
+    """Each row is in the units of its own functional variable, so each is scaled by itself."""
+    sizes = np.abs(matrix).max(axis=1, keepdims=True)
+    if sizes.min() < _SMALLEST_BANDWIDTH or rank(matrix / sizes) < len(matrix):
+        raise RefimplError(f"a bandwidth matrix must not be singular, as {matrix.tolist()} is")

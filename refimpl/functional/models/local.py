@@ -6,10 +6,17 @@ from typing import Any, Self
 import pandas as pd
 
 from refimpl.base.result import Future
-from refimpl.core.checks import check_candidates, check_choice, check_flag, check_sample
+from refimpl.core.bases import PLACEMENTS
+from refimpl.core.checks import (
+    check_candidates,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_sample,
+)
 from refimpl.core.errors import RefimplError
 from refimpl.core.kernels import DEGREES, get_kernel
-from refimpl.core.lags import lag_names
+from refimpl.core.lags import check_exog, exog_names, exog_pairs, lag_names, optional_lags
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.state import StateVariable
 from refimpl.core.types import Data, Vector
@@ -18,12 +25,15 @@ from refimpl.functional.models.bandwidth_search import Estimator, Search
 from refimpl.functional.models.order_search import search_orders
 from refimpl.functional.results.smoothers import BackfittedResult, LocalResult
 from refimpl.functional.specification import FunctionalSpecification
+from refimpl.plain.backfitting import Bins
 
 Bandwidth = float | str | Data
+KNOT_RULES = ("sbll", "sbk")
+_MOST_KNOTS = 100_000
 
 
 class FunctionalModel(FunctionalSpecification):
-    """The local estimators, which every model has."""
+    """The local and backfitted estimators, which every model has."""
 
     def fit_local_linear(
         self,
@@ -40,10 +50,10 @@ class FunctionalModel(FunctionalSpecification):
         ----------
         bandwidth : float, "rule-of-thumb" or "cross-validation"
             The kernel's half-width, or the Gaussian's standard deviation. Several functional
-            variables may have one each.
+            variables may have one each, or a matrix H: the kernel then weighs H⁻¹(u - point).
         kernel : {"epanechnikov", "quartic", "triweight", "uniform", "gaussian"}
         grid : array_like, optional
-            The bandwidths to cross-validate, a row for each candidate. By default 16, from about
+            The bandwidths to cross-validate, a row or a matrix for each. By default 16, from about
             a sixteenth of the functional variable's range to twice that range.
         folds, fold_size : int, optional
             By default 4 folds, each a tenth of the sample.
@@ -64,6 +74,74 @@ class FunctionalModel(FunctionalSpecification):
         estimator = Estimator(kernel=kernel, degree=0)
         return self._fit(estimator, bandwidth, Search(grid, folds, fold_size))
 
+    def fit_backfitted(
+        self,
+        *,
+        smoother: str = "local-linear",
+        kernel: str = "quartic",
+        bandwidth: Bandwidth = "rule-of-thumb",
+        sequential: bool = False,
+        knots: int | str = "sbll",
+        placement: str = "equal",
+        grid: Data | None = None,
+        folds: int | None = None,
+        fold_size: int | None = None,
+    ) -> BackfittedResult:
+        """Smooth each term once a spline pilot has removed the others.
+
+        Patrick, Harvill and Sims (2015), section 2. Of several series, each equation is fitted by
+        itself.
+
+        Parameters
+        ----------
+        smoother : {"local-linear", "local-constant"}
+            SBLL or SBK.
+        kernel : {"quartic", "epanechnikov", "triweight", "uniform", "gaussian"}
+        bandwidth : float, one for each term, "rule-of-thumb" or "cross-validation"
+            The rule of thumb gives each term of each equation its own, and several series may
+            take such a table, (term, equation). Cross-validation gives them all the same, unless
+            ``grid`` has a column for each term.
+        sequential : bool
+            Replace each term's pilot by its kernel estimate before going on to the next term,
+            as in Sims (2017), section 1.3.1.
+        knots : {"sbll", "sbk"} or int
+            The pilot's knots: by the rule of either paper, or how many, both boundaries included.
+        placement : {"equal", "quantile"}
+            Bins of equal width, as in the papers, or of equally many rows, which is ours.
+        grid, folds, fold_size
+            As in ``fit_local_linear``.
+        """
+        estimator = self._backfitted(smoother, kernel, sequential, knots, placement)
+        return self._fit(estimator, self._in_order(bandwidth), Search(grid, folds, fold_size))
+
+    def _in_order(self, bandwidth: Any) -> Any:
+        """Bandwidths that are labelled by term, or by equation, go by their labels."""
+        if isinstance(bandwidth, pd.DataFrame) and set(bandwidth) == set(self.data):
+            bandwidth = bandwidth[self.data.columns]
+        labels = bandwidth.index if isinstance(bandwidth, pd.Series | pd.DataFrame) else ()
+        return bandwidth.loc[self.names] if set(labels) == set(self.names) else bandwidth
+
+    def _backfitted(
+        self, smoother: str, kernel: str, sequential: bool, knots: int | str, placement: str
+    ) -> Estimator:
+        if len(self.functional_names) > 1:
+            raise RefimplError(
+                "backfitting takes one functional variable, and this model has "
+                f"{len(self.functional_names)}: use a local fit"
+            )
+        if isinstance(knots, str):
+            knots = check_choice(knots, "knots, if not a count,", KNOT_RULES)
+        else:
+            knots = check_integer(knots, "knots (a count)", minimum=2, maximum=_MOST_KNOTS)
+        return Estimator(
+            kernel=kernel,
+            degree=DEGREES[check_choice(smoother, "smoother", DEGREES)],
+            backfitted=True,
+            sequential=check_flag(sequential, "sequential"),
+            bins=Bins(knots, check_choice(placement, "placement", PLACEMENTS)),
+            vector=not self.univariate,
+        )
+
     def _fit(self, estimator: Estimator, bandwidth: Bandwidth, search: Search) -> Any:
         get_kernel(estimator.kernel)
         check_full_rank(self.regressors, self.names)
@@ -78,6 +156,23 @@ class FunctionalAutoregression(FunctionalModel):
     lags: tuple[int, ...]
     trend: str
     states: Sequence[StateVariable]
+    exog_terms: tuple[tuple[int, int], ...] = ()
+
+    def __init__(
+        self, y: Data, outside: Any, exog: Data | None, exog_lags: Any, options: dict[str, Any]
+    ) -> None:
+        exog_lags = optional_lags(exog_lags, "exog_lags", minimum=0)
+        if exog is not None:
+            options = {**options, "exog_lags": exog_lags}
+        elif exog_lags != (0,):
+            raise RefimplError("exog_lags needs exog")
+        super().__init__(y, {"functional_variable": outside, "exog": exog}, options)
+        self.names = lag_names(self.data.columns, self.lags, self.trend)
+        if exog is not None:
+            columns = list(self.outside_series["exog"].columns)
+            self.exog_terms = tuple(sorted(exog_pairs(exog_lags, columns)))
+            self.names += exog_names(self.exog_terms, columns)
+            check_exog(self.exog_terms, columns, self.names)
 
     def design(self, steps: int, future: Future) -> LagDesign:
         delays = [state.delay for state in self.states if state.weights is None]
@@ -86,7 +181,10 @@ class FunctionalAutoregression(FunctionalModel):
         outside: list[Vector | None] = [
             next(columns) if state.weights is None else None for state in self.states
         ]
-        return LagDesign(self.lags, self.trend, self.states, outside)
+        exog = None
+        if self.exog_terms:
+            exog = self.extend("exog", future, steps, min(lag for lag, _ in self.exog_terms))
+        return LagDesign(self.lags, self.trend, self.states, outside, exog, self.exog_terms)
 
     def select(
         self,
@@ -95,6 +193,8 @@ class FunctionalAutoregression(FunctionalModel):
         estimator: str = "local-linear",
         smoother: str | None = None,
         sequential: bool = False,
+        knots: int | str | None = None,
+        placement: str | None = None,
         kernel: str | None = None,
         grid: Data | None = None,
         folds: int | None = None,
@@ -105,7 +205,7 @@ class FunctionalAutoregression(FunctionalModel):
 
         The orders are the model's first lag, its first two, and so on. All candidates are scored
         on one sample, and the winner is refitted on all of its own. Its ``model`` has the chosen
-        lags and delay, and its ``selection`` the scores.
+        lags and delay, and its ``selection`` the scores. Every candidate has all of ``exog``.
 
         Parameters
         ----------
@@ -113,23 +213,27 @@ class FunctionalAutoregression(FunctionalModel):
             The delays to try. By default the model's own and 1 to its largest lag. Several
             functional variables keep their delays.
         estimator : {"local-linear", "local-constant", "backfitted"}
-        smoother, sequential
+        smoother, sequential, knots, placement
             For "backfitted", as in ``fit_backfitted``. Its terms share one bandwidth.
         kernel, grid, folds, fold_size
             As in the estimator's own method.
         progress : bool
         """
-        choices = (*DEGREES, "backfitted") if self.univariate else tuple(DEGREES)
-        backfitted = check_choice(estimator, "estimator", choices) == "backfitted"
-        if not backfitted and (smoother is not None or sequential):
-            raise RefimplError('smoother and sequential need estimator="backfitted"')
-        local = (smoother or "local-linear") if backfitted else estimator
-        chosen = Estimator(
-            kernel=("quartic" if backfitted else "epanechnikov") if kernel is None else kernel,
-            degree=DEGREES[check_choice(local, "smoother", DEGREES)],
-            backfitted=backfitted,
-            sequential=check_flag(sequential, "sequential"),
-        )
+        if check_choice(estimator, "estimator", (*DEGREES, "backfitted")) == "backfitted":
+            chosen = self._backfitted(
+                smoother or "local-linear",
+                "quartic" if kernel is None else kernel,
+                sequential,
+                "sbll" if knots is None else knots,
+                "equal" if placement is None else placement,
+            )
+        elif sequential or any(each is not None for each in (smoother, knots, placement)):
+            raise RefimplError(
+                'smoother, sequential, knots and placement need estimator="backfitted"'
+            )
+        else:
+            kernel = "epanechnikov" if kernel is None else kernel
+            chosen = Estimator(kernel=kernel, degree=DEGREES[estimator])
         check_full_rank(self.regressors, self.names)
         lags, delay, candidates, table = search_orders(
             self.design(0, {}),
@@ -144,9 +248,8 @@ class FunctionalAutoregression(FunctionalModel):
         return _result_type(chosen).from_smoother(model, fit, table, candidates.warnings)
 
     def _take_sample(self) -> None:
-        self.names = lag_names(self.data.columns, self.lags, self.trend)
         self.functional_names = [str(state) for state in self.states]
-        self.memory = max(self.lags[-1], *(state.memory for state in self.states))
+        self.memory = self.design(0, {}).memory
         check_sample(len(self.data), self.memory, len(self.names))
         super()._take_sample()
 
@@ -159,12 +262,10 @@ class FunctionalAutoregression(FunctionalModel):
         return check_candidates(delays, "delays", minimum=int(first.weights is not None))
 
     def _respecified(self, **changes: Any) -> Self:
-        return self._rebuilt(self.data, self.outside_series.get("functional_variable"), changes)
+        return self._rebuilt(self.data, {**self.outside_series, **changes})
 
-    def _rebuilt(self, y: Data, outside: pd.DataFrame | None, changes: dict[str, Any]) -> Self:
-        given = {} if outside is None else {"functional_variable": outside}
-        keywords: dict[str, Any] = {**self.specification, **given, **changes}
-        return type(self)(y, **keywords)
+    def _rebuilt(self, y: Data, keywords: dict[str, Any]) -> Self:
+        return type(self)(y, **{**self.specification, **keywords})
 
 
 def _result_type(estimator: Estimator) -> type[LocalResult | BackfittedResult]:

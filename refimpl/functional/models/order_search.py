@@ -41,7 +41,7 @@ def search_orders(
         for order, delay in product(range(1, len(design.lags) + 1), delays)
     }
     lost = max(each.memory for each in designs.values())
-    check_sample(len(values), lost, len(design.lags) * values.shape[1])
+    check_sample(len(values), lost, len(design.lags) * values.shape[1] + len(design.exog_terms))
 
     scored = {}
     for (order, delay), each in tqdm(designs.items(), leave=False, disable=not progress):

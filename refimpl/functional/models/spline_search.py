@@ -1,13 +1,16 @@
 """Choose a spline's degree, knots and AR order, and fit it."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from refimpl.core.bases import PLACEMENTS, SplineBasis, place_knots
-from refimpl.core.checks import check_candidates, check_choice, check_sample
+from refimpl.core.checks import check_candidates, check_choice, check_flag, check_sample
 from refimpl.core.criteria import CRITERIA, log_variance
 from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.inputs import as_matrix, as_vector
@@ -15,9 +18,10 @@ from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Data, Matrix
 from refimpl.functional.estimators.spline import (
     ERROR_METHODS,
+    Bases,
     SplineFit,
+    design_of,
     fit_spline_coefficients,
-    spline_design,
 )
 from refimpl.functional.results.spline import SplineResult
 from refimpl.functional.specification import FunctionalSpecification
@@ -26,13 +30,17 @@ from refimpl.plain.regression import information_criterion
 
 # The range that Montoril, Morettin and Chiann search for the sunspots.
 DEFAULT_KNOTS = range(2, 7)
+_MOST_CANDIDATES = 20_000
+
+Counts: TypeAlias = int | Iterable[int]
+Knots: TypeAlias = Counts | Mapping[str, Counts] | None
 
 
 def search_spline(
     model: FunctionalSpecification,
     *,
     degree: int | Iterable[int],
-    knots: int | Iterable[int] | None,
+    knots: Knots,
     knot_positions: Data | None,
     placement: str,
     basis: str,
@@ -40,12 +48,15 @@ def search_spline(
     method: str,
     covariance: Data | None,
     criterion: str,
+    select_with_ar: bool,
 ) -> SplineResult:
-    """Pick the basis without AR errors, as the paper does, and then the AR order for it."""
+    """Pick the basis without AR errors and then the AR order for it, or else both at once."""
     check_choice(criterion, "criterion", CRITERIA)
     check_choice(method, "method", ERROR_METHODS)
     check_choice(placement, "placement", PLACEMENTS)
     degrees, orders = check_candidates(degree, "degree"), check_candidates(ar_order, "ar_order")
+    if check_flag(select_with_ar, "select_with_ar") and orders == (0,):
+        raise RefimplError("select_with_ar needs an ar_order above 0")
     factor = None
     if covariance is not None:
         if orders != (0,):
@@ -54,8 +65,8 @@ def search_spline(
     _check_identified(model, degrees[-1])
     bases = _candidate_bases(model, degrees, knots, knot_positions, placement, basis, orders[-1])
 
-    def fit(candidate: SplineBasis, order: int = 0, start: int = 0) -> SplineFit:
-        design = spline_design(candidate(model.functional_values), model.regressors)
+    def fit(label: tuple[int, ...], order: int = 0, start: int = 0) -> SplineFit:
+        design = design_of(bases[label], model.regressors, model.functional_values)
         return fit_spline_coefficients(
             model.response[start:],
             design[start:],
@@ -64,24 +75,32 @@ def search_spline(
             covariance_factor=factor,
         )
 
-    chosen, selection = bases[0], None
+    @cache
+    def score_with_ar(label: tuple[int, ...], order: int) -> float:
+        # Each order is fitted in full: lagged regressors absorb part of the errors' correlation,
+        # so the residuals of the plain fit understate it. All leave white noise on the same rows.
+        return _score(fit(label, order, orders[-1] - order), criterion)
+
+    chosen, selection = next(iter(bases)), None
     if len(bases) > 1:
-        scores = [_score(fit(candidate), criterion) for candidate in bases]
-        chosen = bases[int(np.argmin(scores))]
-        labels = [(candidate.degree, len(candidate.knots)) for candidate in bases]
-        index = pd.MultiIndex.from_tuples(labels, names=["degree", "knots"])
-        selection = pd.DataFrame({criterion: scores}, index=index)
+        levels = ["degree", *(["knots"] if isinstance(bases[chosen], SplineBasis) else model.names)]
+        if select_with_ar:
+            scores = {(*each, q): score_with_ar(each, q) for each, q in product(bases, orders)}
+        else:
+            scores = {each: _score(fit(each), criterion) for each in bases}
+        chosen = min(scores, key=scores.__getitem__)[: len(levels)]
+        index = pd.MultiIndex.from_tuples(scores, names=levels + ["ar_order"] * select_with_ar)
+        selection = pd.DataFrame({criterion: list(scores.values())}, index=index)
 
     order, ar_selection = orders[0], None
     if len(orders) > 1:
-        # Each order is fitted in full: lagged regressors absorb part of the errors' correlation,
-        # so the residuals of the plain fit understate it. All leave white noise on the same rows.
-        by_order = [_score(fit(chosen, each, orders[-1] - each), criterion) for each in orders]
+        by_order = [score_with_ar(chosen, each) for each in orders]
         order = orders[int(np.argmin(by_order))]
         ar_selection = pd.DataFrame({criterion: by_order}, index=pd.Index(orders, name="ar_order"))
 
     name = method if order else "ols" if factor is None else "gls"
-    return SplineResult.from_fit(model, chosen, fit(chosen, order), name, selection, ar_selection)
+    found = fit(chosen, order)
+    return SplineResult.from_fit(model, bases[chosen], found, name, selection, ar_selection)
 
 
 def _score(fit: SplineFit, criterion: str) -> float:
@@ -92,36 +111,58 @@ def _score(fit: SplineFit, criterion: str) -> float:
 def _candidate_bases(
     model: FunctionalSpecification,
     degrees: Sequence[int],
-    knots: int | Iterable[int] | None,
+    knots: Knots,
     positions: Data | None,
     placement: str,
     kind: str,
     ar_order: int,
-) -> list[SplineBasis]:
-    """The bases to compare. Those too large for the sample are left out, unless all are."""
+) -> dict[tuple[int, ...], Bases]:
+    """By degree and counts. Those too large for the sample are left out, unless all are."""
     if knots is not None and positions is not None:
         raise RefimplError("give knots, a count, or knot_positions, not both")
     given = None if positions is None else as_vector(positions, "knot_positions")
-    counts = (
-        check_candidates(DEFAULT_KNOTS if knots is None else knots, "knots (a count)", minimum=2)
-        if given is None
-        else (len(given),)
-    )
+    if isinstance(knots, pd.Series) and set(knots.index) == set(model.names):
+        knots = knots.to_dict()
+    by_term = isinstance(knots, Mapping)
+    if isinstance(knots, Mapping):
+        counts = _counts_by_term(knots, model.names, len(degrees))
+    elif given is None:
+        shared = DEFAULT_KNOTS if knots is None else knots
+        counts = [check_candidates(shared, "knots (a count)", minimum=2)]
+    else:
+        counts = [(len(given),)]
     rows, width = model.regressors.shape
 
-    def size(degree: int, count: int) -> int:
-        return width * (count + degree - 1) + ar_order
+    def size(degree: int, *own: int) -> int:
+        return width // len(own) * sum(count + degree - 1 for count in own) + ar_order
+
+    @cache
+    def basis(degree: int, count: int) -> SplineBasis:
+        u = model.functional_values
+        at = place_knots(u, count, placement=placement) if given is None else given
+        return SplineBasis(at, degree, kind)
 
     lost = len(model.data) - rows + ar_order
-    check_sample(len(model.data), lost, size(degrees[0], counts[0]))
-    u = model.functional_values
-    return [
-        SplineBasis(
-            place_knots(u, count, placement=placement) if given is None else given, degree, kind
+    check_sample(len(model.data), lost, size(degrees[0], *(own[0] for own in counts)))
+    return {
+        (degree, *own): tuple(basis(degree, n) for n in own) if by_term else basis(degree, *own)
+        for degree, *own in product(degrees, *counts)
+        if size(degree, *own) < rows - ar_order
+    }
+
+
+def _counts_by_term(
+    knots: Mapping[str, Counts], names: Sequence[str], degrees: int
+) -> list[tuple[int, ...]]:
+    if set(knots) != set(names):
+        raise RefimplError(f"knots must name each of the terms {list(names)}, not {list(knots)}")
+    counts = [check_candidates(knots[name], f"the knots of {name}", minimum=2) for name in names]
+    if (total := degrees * math.prod(map(len, counts))) > _MOST_CANDIDATES:
+        raise RefimplError(
+            f"the terms' knots make {total:,} combinations, and at most {_MOST_CANDIDATES:,} are "
+            "searched: give some terms fewer counts"
         )
-        for degree, count in product(degrees, counts)
-        if size(degree, count) < rows - ar_order
-    ]
+    return counts
 
 
 def _check_identified(model: FunctionalSpecification, degree: int) -> None:

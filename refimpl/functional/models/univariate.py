@@ -4,75 +4,32 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from refimpl.base.result import Future
 from refimpl.core.checks import (
     TRENDS,
     check_choice,
-    check_flag,
     check_integer,
     check_lags,
     check_number,
     check_sample,
 )
 from refimpl.core.errors import RefimplError
-from refimpl.core.kernels import DEGREES
 from refimpl.core.lags import lag_names
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.state import resolve_state
 from refimpl.core.types import Data
 from refimpl.functional.estimators.arranged import arranged_smoother
 from refimpl.functional.estimators.designs import RegressionDesign
-from refimpl.functional.models.bandwidth_search import Estimator, Search
-from refimpl.functional.models.local import Bandwidth, FunctionalAutoregression, FunctionalModel
-from refimpl.functional.models.spline_search import search_spline
-from refimpl.functional.results.smoothers import ArrangedResult, BackfittedResult
+from refimpl.functional.models.local import FunctionalAutoregression, FunctionalModel
+from refimpl.functional.models.spline_search import Knots, search_spline
+from refimpl.functional.results.smoothers import ArrangedResult
 from refimpl.functional.results.spline import SplineResult
 from refimpl.plain.series import with_trend
 
 
 class UnivariateModel(FunctionalModel):
     """One response and one functional variable, which every estimator can fit."""
-
-    def fit_backfitted(
-        self,
-        *,
-        smoother: str = "local-linear",
-        kernel: str = "quartic",
-        bandwidth: Bandwidth = "rule-of-thumb",
-        sequential: bool = False,
-        grid: Data | None = None,
-        folds: int | None = None,
-        fold_size: int | None = None,
-    ) -> BackfittedResult:
-        """Smooth each term once a spline pilot has removed the others.
-
-        Patrick, Harvill and Sims (2015), section 2.
-
-        Parameters
-        ----------
-        smoother : {"local-linear", "local-constant"}
-            SBLL or SBK.
-        kernel : {"quartic", "epanechnikov", "triweight", "uniform", "gaussian"}
-        bandwidth : float, one for each term, "rule-of-thumb" or "cross-validation"
-            The rule of thumb gives each term its own. Cross-validation gives them all the same,
-            unless ``grid`` has a column for each.
-        sequential : bool
-            Replace each term's pilot by its kernel estimate before going on to the next term,
-            as in Sims (2017), section 1.3.1.
-        grid, folds, fold_size
-            As in ``fit_local_linear``.
-        """
-        if isinstance(bandwidth, pd.Series) and set(bandwidth.index) == set(self.names):
-            bandwidth = bandwidth[self.names]
-        estimator = Estimator(
-            kernel=kernel,
-            degree=DEGREES[check_choice(smoother, "smoother", DEGREES)],
-            backfitted=True,
-            sequential=check_flag(sequential, "sequential"),
-        )
-        return self._fit(estimator, bandwidth, Search(grid, folds, fold_size))
 
     def fit_arranged(
         self, *, window: float | None = None, min_size: int | None = None
@@ -105,7 +62,7 @@ class UnivariateModel(FunctionalModel):
         self,
         *,
         degree: int | Iterable[int] = 3,
-        knots: int | Iterable[int] | None = None,
+        knots: Knots = None,
         knot_positions: Data | None = None,
         placement: str = "equal",
         basis: str = "b-spline",
@@ -113,6 +70,7 @@ class UnivariateModel(FunctionalModel):
         method: str = "joint",
         covariance: Data | None = None,
         criterion: str = "aic",
+        select_with_ar: bool = False,
     ) -> SplineResult:
         """Estimate each function as a spline. Montoril, Morettin and Chiann, section 2.
 
@@ -122,8 +80,9 @@ class UnivariateModel(FunctionalModel):
         Parameters
         ----------
         degree : int or several
-        knots : int or several, optional
-            How many knots, both boundaries included. By default 2 to 6 are compared.
+        knots : int, several, or dict, optional
+            How many knots, both boundaries included. By default 2 to 6 are compared. A dict gives
+            each term its own count, or its own several, and every combination is compared.
         knot_positions : array_like, optional
             The knots themselves, both boundaries included, in place of ``knots``.
         placement : {"equal", "quantile"}
@@ -137,6 +96,8 @@ class UnivariateModel(FunctionalModel):
             The known error covariance of equation (4), up to a factor, with a row for each row
             of the sample. It says nothing of future errors, which forecasts take as independent.
         criterion : {"aic", "aicc", "bic"}
+        select_with_ar : bool
+            Compare the bases by their fits with AR errors, at every ``ar_order``.
         """
         return search_spline(
             self,
@@ -149,6 +110,7 @@ class UnivariateModel(FunctionalModel):
             method=method,
             covariance=covariance,
             criterion=criterion,
+            select_with_ar=select_with_ar,
         )
 
 
@@ -168,6 +130,11 @@ class FCAR(UnivariateModel, FunctionalAutoregression):
         forecast past the delay takes its future values as ``functional_variable=``.
     trend : {"none", "constant"}
         "constant" adds an intercept function.
+    exog : array_like or DataFrame, optional
+        Regressors with coefficient functions of their own. A forecast takes their future as
+        ``exog=``.
+    exog_lags : int, list of int, or dict
+        A number q means the lags 0 to q. A dict gives each column its own.
     """
 
     def __init__(
@@ -179,11 +146,13 @@ class FCAR(UnivariateModel, FunctionalAutoregression):
         momentum: int = 0,
         functional_variable: Any = None,
         trend: str = "none",
+        exog: Data | None = None,
+        exog_lags: Any = 0,
     ) -> None:
         self.lags = check_lags(lags)
         self.trend = check_choice(trend, "trend", TRENDS)
         options = {"lags": self.lags, "delay": delay, "momentum": momentum, "trend": trend}
-        super().__init__(y, {"functional_variable": functional_variable}, options)
+        super().__init__(y, functional_variable, exog, exog_lags, options)
         self.state = resolve_state(
             functional_variable, self.data, "functional_variable", delay=delay, momentum=momentum
         )

@@ -30,12 +30,17 @@ class VFCAR(FunctionalAutoregression):
     functional_variable : optional
         Z: a column's name (the first by default), weights for the columns (a mapping, or a number
         for each), or an outside series. A list of several of those, or a table of outside series,
-        gives u several dimensions, which are smoothed with a product kernel. A forecast past the
-        delay takes the future of the outside ones as ``functional_variable=``.
+        gives u several dimensions, which only the local fits can smooth. A forecast past the delay
+        takes the future of the outside ones as ``functional_variable=``.
     delay, momentum : int, or one for each dimension
         u[t] is ``Z[t-delay]``, less ``Z[t-delay-momentum]`` where the momentum is positive.
     trend : {"none", "constant"}
         "constant" adds an intercept function.
+    exog : array_like or DataFrame, optional
+        Regressors with coefficient functions of their own. A forecast takes their future as
+        ``exog=``.
+    exog_lags : int, list of int, or dict
+        A number q means the lags 0 to q. A dict gives each column its own.
     """
 
     univariate = False
@@ -49,6 +54,8 @@ class VFCAR(FunctionalAutoregression):
         delay: int | Iterable[int] = 1,
         momentum: int | Iterable[int] = 0,
         trend: str = "none",
+        exog: Data | None = None,
+        exog_lags: Any = 0,
     ) -> None:
         self.lags = check_lags(lags)
         self.trend = check_choice(trend, "trend", TRENDS)
@@ -82,21 +89,22 @@ class VFCAR(FunctionalAutoregression):
         }
         pairs = zip(states, parts, strict=True)
         outside = [(state.name, part) for state, part in pairs if state.weights is None]
-        super().__init__(y, {_KEYWORD: _joined(y, outside)}, options)
+        super().__init__(y, _joined(y, outside), exog, exog_lags, options)
         self._take_sample()
 
     def with_data(self, y: Data, **outside_series: Data) -> Self:
-        if outside_series.keys() != {_KEYWORD} or not self.outside_series:
+        if outside_series.keys() != self.outside_series.keys() or _KEYWORD not in outside_series:
             return super().with_data(y, **outside_series)
-        return self._rebuilt(y, aligned(y=y, **outside_series)[_KEYWORD], {})
+        table = aligned(y=y, **{_KEYWORD: outside_series[_KEYWORD]})[_KEYWORD]
+        return self._rebuilt(y, {**outside_series, _KEYWORD: table})
 
-    def _rebuilt(self, y: Data, outside: pd.DataFrame | None, changes: dict[str, Any]) -> Self:
-        columns = [] if outside is None else [column for _, column in outside.items()]
+    def _rebuilt(self, y: Data, keywords: dict[str, Any]) -> Self:
+        columns = [column for _, column in keywords.get(_KEYWORD, {}).items()]
         wanted = sum(state.weights is None for state in self.states)
         if len(columns) != wanted:
             raise RefimplError(f"{_KEYWORD} must hold {wanted} series, not {len(columns)}")
         parts = [columns.pop(0) if each.weights is None else each.weights for each in self.states]
-        return super()._rebuilt(y, None, {_KEYWORD: parts, **changes})
+        return super()._rebuilt(y, {**keywords, _KEYWORD: parts})
 
 
 def _dimensions(given: Any, rows: int) -> list[Any]:

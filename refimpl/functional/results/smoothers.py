@@ -8,10 +8,11 @@ import pandas as pd
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_matrix
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.types import Array, Labelled, Matrix, Vector
 from refimpl.functional.estimators.arranged import ArrangedSmoother
 from refimpl.functional.estimators.backfitting import (
     BackfittedSmoother,
+    VectorSmoother,
     efficiency,
     oracle_smoother,
 )
@@ -27,7 +28,7 @@ class LocalResult(WindowResult):
 
     @property
     def bandwidth(self) -> float | Vector:
-        """A number, or one for each of several functional variables."""
+        """A number; for several functional variables one each, or the matrix that was given."""
         bandwidths = self.smoother.bandwidths
         return float(bandwidths[0]) if len(bandwidths) == 1 else bandwidths.copy()
 
@@ -37,44 +38,49 @@ class LocalResult(WindowResult):
 
     def _description(self) -> tuple[str, dict[str, object]]:
         name = "local linear" if self.smoother.degree else "local constant"
-        facts = {"Kernel": self.kernel, "Bandwidth": _listed(self.smoother.bandwidths)}
-        return f"{name} smoothing", dict(facts)
+        bandwidths = self.smoother.bandwidths
+        label = "Bandwidth matrix" if bandwidths.ndim == 2 else "Bandwidth"
+        return f"{name} smoothing", {"Kernel": self.kernel, label: _listed(bandwidths)}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BackfittedResult(WindowResult):
-    """A spline-backfitted fit: SBLL or SBK."""
+    """A spline-backfitted fit: SBLL or SBK.
 
-    smoother: BackfittedSmoother
+    For several series, each table with a row for each row of the sample has (equation, term)
+    columns.
+    """
+
+    smoother: BackfittedSmoother | VectorSmoother
 
     @property
-    def bandwidth(self) -> pd.Series:
-        """One for each term."""
-        return pd.Series(self.smoother.bandwidths.copy(), index=self.model.names, name="bandwidth")
+    def bandwidth(self) -> Labelled:
+        """One for each term. Several series have a column for each equation."""
+        return self._by_term([fit.bandwidths for fit in self._equations], "bandwidth")
 
     @property
     def kernel(self) -> str:
-        return self.smoother.kernel.name
+        return self._equations[0].kernel.name
 
     @property
     def knots(self) -> Vector:
         """The pilot's knots, both boundaries included."""
-        return self.smoother.pilot.knots.copy()
+        return self._equations[0].pilot.knots.copy()
 
     @property
     def pilot(self) -> pd.DataFrame:
         """The constant spline's coefficients at each row's functional variable."""
-        return self._by_row(self.smoother.pilot.values)
+        return self._by_row([fit.pilot.values for fit in self._equations])
 
     @property
     def pseudo_responses(self) -> pd.DataFrame:
         """What was smoothed for each term: the response less all the other terms."""
-        return self._by_row(self.smoother.pseudo_responses)
+        return self._by_row([fit.pseudo_responses for fit in self._equations])
 
     @property
     def bins(self) -> pd.DataFrame:
         """Each bin of the pilot: its ends, rows and rank, and whether it is deficient."""
-        pilot = self.smoother.pilot
+        pilot = self._equations[0].pilot
         columns = {
             "left": pilot.knots[:-1],
             "right": pilot.knots[1:],
@@ -88,43 +94,58 @@ class BackfittedResult(WindowResult):
         """The oracle smoother at each row's functional variable, with this fit's bandwidths.
 
         It smooths each term knowing all the others. ``truth`` holds the true coefficients,
-        (row, term), or is a function that gives them from the functional variable's values.
+        laid out as ``pilot``, or is a function that gives them from the functional variable's
+        values.
         """
-        fit = self.smoother
-        oracle = oracle_smoother(
-            fit.sample,
-            self._truth(truth),
-            bandwidth=fit.bandwidths,
-            kernel=self.kernel,
-            degree=fit.degree,
-        )
-        return self._by_row(oracle.observed.coefficients[..., 0])
+        return self._by_row(self._oracles(self._truths(truth)))
 
-    def efficiency(self, truth: Any) -> pd.Series:
+    def efficiency(self, truth: Any) -> Labelled:
         """Each term's efficiency against :meth:`oracle`. Patrick, Harvill and Sims (2015), (6)."""
-        known, estimate = self._truth(truth), self.smoother.observed.coefficients[..., 0]
-        values = efficiency(estimate, self.oracle(known).to_numpy(), known)
-        return pd.Series(values, index=self.model.names, name="efficiency")
+        truths = self._truths(truth)
+        estimates = self.smoother.observed.coefficients.transpose(2, 0, 1)
+        values = map(efficiency, estimates, self._oracles(truths), truths)
+        return self._by_term(list(values), "efficiency")
 
-    def _truth(self, truth: Any) -> Matrix:
+    @property
+    def _equations(self) -> tuple[BackfittedSmoother, ...]:
+        fit = self.smoother
+        return fit.equations if isinstance(fit, VectorSmoother) else (fit,)
+
+    def _oracles(self, truths: list[Matrix]) -> list[Matrix]:
+        oracles = (
+            oracle_smoother(
+                fit.sample, truth, bandwidth=fit.bandwidths, kernel=self.kernel, degree=fit.degree
+            )
+            for fit, truth in zip(self._equations, truths, strict=True)
+        )
+        return [oracle.observed.coefficients[..., 0] for oracle in oracles]
+
+    def _truths(self, truth: Any) -> list[Matrix]:
         given = truth(self.model.functional_values.copy()) if callable(truth) else truth
-        values, shape = as_matrix(given, "truth"), self.model.regressors.shape
+        values, count = as_matrix(given, "truth"), len(self._equations)
+        shape = self.nobs, count * len(self.model.names)
         if values.shape != shape:
             raise RefimplError(f"truth must have shape {shape}, (row, term), not {values.shape}")
-        return values
+        return np.hsplit(values, count)
 
-    def _by_row(self, values: Matrix) -> pd.DataFrame:
-        return pd.DataFrame(values.copy(), index=self.resid.index, columns=self.model.names)
+    def _by_row(self, equations: list[Matrix]) -> pd.DataFrame:
+        table = self._table(np.stack(equations, axis=-1), self.model.functional_values)
+        return table.set_axis(self.resid.index)
+
+    def _by_term(self, equations: list[Vector], name: str) -> Labelled:
+        values = self.model.label(np.column_stack(equations), pd.Index(self.model.names))
+        return values.rename(name) if self.model.univariate else values
 
     def _description(self) -> tuple[str, dict[str, object]]:
-        fit, bins = self.smoother, self.bins
+        fit, bins = self._equations[0], self.bins
         name = "local linear smoothing (SBLL)" if fit.degree else "kernel smoothing (SBK)"
         sparse = f"{bins['deficient'].sum()} deficient, of which {(bins['rows'] == 0).sum()} empty"
-        facts: dict[str, object] = {
-            "Kernel": self.kernel,
-            "Bandwidths": _listed(fit.bandwidths),
-            "Pilot bins": f"{len(bins)} ({sparse})",
-        }
+        facts: dict[str, object] = {"Kernel": self.kernel}
+        for series, own in zip(self.model.data.columns, self._equations, strict=True):
+            label = "Bandwidths" if self.model.univariate else f"Bandwidths for {series}"
+            facts[label] = _listed(own.bandwidths)
+        placed = " at quantiles" * (fit.bins.placement == "quantile")
+        facts["Pilot bins"] = f"{len(bins)}{placed} ({sparse})"
         return f"{'sequential ' * fit.sequential}spline-backfitted {name}", facts
 
 
@@ -153,5 +174,5 @@ class ArrangedResult(WindowResult):
         return "arranged local regression", {"Window": self.window, "Windows kept": kept}
 
 
-def _listed(values: Vector) -> str:
-    return ", ".join(f"{each:.5g}" for each in values)
+def _listed(values: Array) -> str:
+    return "; ".join(", ".join(f"{each:.5g}" for each in row) for row in np.atleast_2d(values))

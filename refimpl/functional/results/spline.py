@@ -13,7 +13,7 @@ from refimpl.core.errors import RefimplError, warn
 from refimpl.core.types import Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
-from refimpl.functional.estimators.spline import SplineFit, spline_design
+from refimpl.functional.estimators.spline import Bases, SplineFit, design_of
 from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
 from refimpl.plain.regression import two_sided_pvalues
@@ -39,9 +39,10 @@ class SplineResult(FunctionalResult, ParametricResult):
     method : {"ols", "gls", "joint", "cochrane-orcutt"}
     selection, ar_selection : DataFrame or None
         The criterion of each degree and number of knots, and of each AR order, where searched.
+        With ``select_with_ar``, ``selection`` has each order too.
     """
 
-    basis: SplineBasis
+    basis: Bases
     method: str
     ar_params: pd.Series
     ar_bse: pd.Series
@@ -52,14 +53,16 @@ class SplineResult(FunctionalResult, ParametricResult):
     def from_fit(
         cls,
         model: FunctionalSpecification,
-        basis: SplineBasis,
+        basis: Bases,
         fit: SplineFit,
         method: str,
         selection: pd.DataFrame | None,
         ar_selection: pd.DataFrame | None,
     ) -> Self:
-        names = pd.MultiIndex.from_product(
-            [model.names, range(basis.size)], names=["term", "basis"]
+        bases = _by_term(model, basis)
+        names = pd.MultiIndex.from_tuples(
+            [(term, number) for term, own in bases.items() for number in range(own.size)],
+            names=["term", "basis"],
         )
         lags = [f"ar.L{lag}" for lag in range(1, len(fit.ar) + 1)]
         bse = fit.standard_errors(np.eye(len(names)))
@@ -83,12 +86,14 @@ class SplineResult(FunctionalResult, ParametricResult):
 
     @property
     def degree(self) -> int:
-        return self.basis.degree
+        return self._first_basis.degree
 
     @property
-    def knots(self) -> Vector:
-        """The positions of the knots, both boundaries included."""
-        return self.basis.knots.copy()
+    def knots(self) -> Vector | dict[str, Vector]:
+        """The positions of the knots, both boundaries included; by term, if given by term."""
+        if isinstance(self.basis, SplineBasis):
+            return self.basis.knots.copy()
+        return {term: own.knots.copy() for term, own in _by_term(self.model, self.basis).items()}
 
     @property
     def ar_order(self) -> int:
@@ -118,11 +123,10 @@ class SplineResult(FunctionalResult, ParametricResult):
         return self._fit.rank + self.ar_order + 1
 
     def summary(self) -> Summary:
-        facts = {
-            **self._facts(),
-            "Basis": f"{self.basis.kind}, degree {self.degree}",
-            "Knots": ", ".join(f"{knot:.5g}" for knot in self.knots),
-        }
+        facts = {**self._facts(), "Basis": f"{self._first_basis.kind}, degree {self.degree}"}
+        knots = self.knots
+        for term, own in knots.items() if isinstance(knots, dict) else [("", knots)]:
+            facts[f"Knots of {term}" if term else "Knots"] = ", ".join(f"{at:.5g}" for at in own)
         tables = {"Coefficient functions": self._functions_at_quantiles()}
         if self.ar_order:
             columns = {"estimate": self.ar_params, "std. error": self.ar_bse}
@@ -142,12 +146,19 @@ class SplineResult(FunctionalResult, ParametricResult):
             notes.append(f"the {_TITLES[self.method]} did not converge")
         return notes
 
+    @property
+    def _first_basis(self) -> SplineBasis:
+        return self.basis if isinstance(self.basis, SplineBasis) else self.basis[0]
+
     def _coefficients_at(self, points: Vector) -> Matrix:
-        return self.basis(points) @ self._fit.coefficients.reshape(-1, self.basis.size).T
+        if isinstance(self.basis, SplineBasis):
+            return self.basis(points) @ self._fit.coefficients.reshape(-1, self.basis.size).T
+        parts = np.split(self._fit.coefficients, np.cumsum([own.size for own in self.basis])[:-1])
+        return np.column_stack([own(points) @ b for own, b in zip(self.basis, parts, strict=True)])
 
     def _standard_errors_at(self, points: Vector) -> Matrix:
-        values, terms = self.basis(points), np.eye(len(self.model.names))
-        weights = (spline_design(values, np.tile(term, (len(points), 1))) for term in terms)
+        terms = np.eye(len(self.model.names))
+        weights = (design_of(self.basis, np.tile(term, (len(points), 1)), points) for term in terms)
         return np.column_stack([self._fit.standard_errors(each) for each in weights])
 
     def _regression_errors(self, model: FunctionalSpecification) -> Vector:
@@ -167,3 +178,9 @@ class SplineResult(FunctionalResult, ParametricResult):
         none = np.empty(0)
         errors = ArmaErrors.after(self._fit.ar, none, self._regression_errors(model), none, steps)
         return replace(process, errors=errors)
+
+
+def _by_term(model: FunctionalSpecification, bases: Bases) -> dict[str, SplineBasis]:
+    if isinstance(bases, SplineBasis):
+        return dict.fromkeys(model.names, bases)
+    return dict(zip(model.names, bases, strict=True))

@@ -1,7 +1,9 @@
 """Kernel regressions, each on the run of sorted rows that its kernel reaches.
 
-Tuned from ``plain.local.local_window``.
+Tuned from ``plain.local.local_window`` and ``plain.local.matrix_window``.
 """
+
+import numpy as np
 
 from refimpl.core.kernels import Kernel
 from refimpl.core.types import Array, Integers, Matrix, Vector
@@ -32,11 +34,16 @@ def kernel_regressions(
     """Minimise ``Σ K(v[t]) (y[t] - Σ (a_j + b_j v[t]) x[t, j])²``, v = (u - point)/bandwidth.
 
     The data are (column, row), and each point has its own bandwidths. Degree 0 leaves out the
-    b. Each dimension of u has its own b, and the weight is the product of their kernels.
+    b. Each dimension of u has its own b, and the weight is the product of their kernels. Where a
+    point's bandwidths are a matrix H, v solves ``H v = u - point``.
     """
 
     def weigh(windows: Integers, rows: Integers) -> tuple[Matrix, Array]:
-        v = (u.take(rows, axis=1) - points.T[:, windows, None]) / bandwidths.T[:, windows, None]
+        v = u.take(rows, axis=1) - points.T[:, windows, None]
+        if bandwidths.ndim == 2:
+            v /= bandwidths.T[:, windows, None]
+        else:
+            v[:] = np.linalg.solve(bandwidths[windows], v.swapaxes(0, 1)).swapaxes(0, 1)
         return kernel(v).prod(axis=0), v
 
     slopes = degree * len(u)
@@ -51,12 +58,13 @@ def local_estimates(
     degree: int,
     resid: Matrix | None,
 ) -> Estimates:
-    """All terms fitted together at each point, with its own row of ``bandwidths``."""
+    """All terms fitted together at each point, with its own row or matrix of ``bandwidths``."""
+    reach = bandwidths[:, 0] if bandwidths.ndim == 2 else np.abs(bandwidths[:, 0]).sum(axis=1)
     return kernel_regressions(
         sample.sort(sample.response),
         sample.sorted_regressors,
         sample.sorted_u,
-        kernel_spans(sample.sorted_u[0], points[:, 0], bandwidths[:, 0], kernel),
+        kernel_spans(sample.sorted_u[0], points[:, 0], reach, kernel),
         points=points,
         bandwidths=bandwidths,
         kernel=kernel,
