@@ -93,7 +93,7 @@ def map_tasks(
         run = {"function": _name(function), f"number of {unit}s": count, "seed": chosen}
         store = Checkpoint.open(checkpoint, run, settings, entropy)
         entropy = store.entropy
-    bar = partial(tqdm, total=count, unit=unit, disable=not progress)
+    bar = partial(tqdm, total=count, unit=unit, leave=None, disable=not progress)
     return _stream(partial(_run_task, function, entropy), items, workers, store, bar)
 
 
