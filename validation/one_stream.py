@@ -1,5 +1,6 @@
 """Measure given samples through the task runner, with draws that come from a single stream."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from functools import partial
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.core.errors import RefimplWarning
 from refimpl.core.types import Matrix
 from refimpl.parallel import map_tasks
 from refimpl_validation.case import Context
@@ -61,7 +63,10 @@ def measure_each(
 
 def _measure_block(measure: Measure, block: Any, _: np.random.Generator) -> dict[str, Matrix]:
     samples, rng, end = block
-    values = np.array([np.ravel(measure(sample, rng)) for sample in samples], dtype=float)
+    with warnings.catch_warnings():
+        # Among many samples some fits warn, and a worker would print each warning.
+        warnings.simplefilter("ignore", RefimplWarning)
+        values = np.array([np.ravel(measure(sample, rng)) for sample in samples], dtype=float)
     if rng.bit_generator.state != end:
         raise ValueError("a measurement made other draws than it declares, so blocks may overlap")
     return {"values": values}
