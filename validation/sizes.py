@@ -79,15 +79,15 @@ class Sizes:
     limits
         For a dimension that stays below its usual large size, the reason.
     kept
-        Settings that a case keeps whatever options a port prefers: they shape the data, or keep
-        the cost within bounds.
+        Settings that keep the first case affordable, and so stay whatever options a port prefers.
+        So does "data" in any case: it names a kind of data, and no option.
     """
 
     operation: Operation
     parts: Sequence[Part]
     large: Mapping[str, Values]
     limits: Mapping[str, str] = field(default_factory=dict)
-    kept: Sequence[str] = ("data",)
+    kept: Sequence[str] = ()
 
     @property
     def dimensions(self) -> dict[str, Measure]:
@@ -132,7 +132,8 @@ class Sizes:
 
     def like(self, case: str, inputs: Values) -> Values:
         """A large case's settings, with the options of inputs that a partial port accepts."""
-        kept = {name: each for name, each in self.large[case].items() if name in self.kept}
+        names = ["data", *(self.kept if case == next(iter(self.large)) else ())]
+        kept = {name: each for name, each in self.large[case].items() if name in names}
         return {**self.settings_of(inputs), **kept, **self.enlarged(case)}
 
     @property

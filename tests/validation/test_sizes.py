@@ -77,7 +77,7 @@ def test_inputs_can_be_drawn_with_the_options_of_others(name):
         drawn = draw(sizes, {**sizes.like(next(iter(sizes.large)), accepted), "rows": 150})
         assert operation.run(drawn)
         for each, declared in operation.inputs.items():
-            if declared.kind in ("str", "bool") and each != "method":
+            if declared.kind in ("str", "bool") and each not in ("method", *sizes.kept):
                 assert drawn[each] == accepted[each]
 
 

@@ -162,7 +162,6 @@ ARRANGED_FIT = Sizes(
         "points": at(rows=301, points=POINTS),
     },
     QUADRATIC,
-    kept=("min_size",),
 )
 CONSTANCY_TEST = Sizes(
     kernel.CONSTANCY_TEST,
@@ -180,8 +179,10 @@ CONSTANCY_TEST = Sizes(
     QUADRATIC,
 )
 
+# The reference fits the winner on every row, which a Gaussian window would make too costly.
+_COMPACT = ("kernel",)
 _FOLDS = {
-    "rows": at(rows=LONG, folds=2, fold_size=3, grid=2),
+    "rows": at(rows=LONG, folds=2, fold_size=3, grid=2, kernel="epanechnikov"),
     "wide-windows": at(rows=4_201, folds=2, fold_size=9, about=3.0, degree=0),
     "long-folds": at(rows=THOUSANDS, folds=1, fold_size=1_031, grid=2),
     "folds": at(rows=301, folds=LAGS, fold_size=3, kernel="gaussian", degree=0),
@@ -197,6 +198,7 @@ CROSS_VALIDATION = Sizes(
     kernel_selection.CROSS_VALIDATION,
     [parts.regression, _grid],
     {**_FOLDS, "terms": _TERMS},
+    kept=_COMPACT,
 )
 BACKFITTED_CROSS_VALIDATION = Sizes(
     kernel_selection.BACKFITTED_CROSS_VALIDATION,
@@ -206,16 +208,19 @@ BACKFITTED_CROSS_VALIDATION = Sizes(
         "terms": _TERMS,
         "sequential": at(rows=301, terms=TERMS, folds=1, grid=2, sequential=True),
     },
+    kept=_COMPACT,
 )
 SELECT = Sizes(
     kernel_selection.SELECT,
     [parts.max_order, parts.delays, parts.several_even_series, _grid],
     {**_ORDERS, "series": at(rows=401, series=17, lags=1, folds=2, fold_size=9, about=1.5)},
+    kept=_COMPACT,
 )
 BACKFITTED_SELECT = Sizes(
     kernel_selection.BACKFITTED_SELECT,
     [parts.max_order, parts.delays, parts.one_even_series, _grid],
     _ORDERS,
+    kept=_COMPACT,
 )
 
 _STAGES = {"rows": at(rows=LONG), "terms": at(rows=THOUSANDS, terms=LAGS)}
