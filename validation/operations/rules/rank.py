@@ -121,13 +121,17 @@ def lags_above_the_rank_cutoff(rng: Generator) -> Values:
 
 
 def _with_a_twin_window(rng: Generator, ratio: float) -> Values:
-    """u takes three values, each a window or bin of its own. In one the regressors are twins."""
-    u = np.tile([-1.0, 0.13, 1.0], 30)
+    """u takes three values, each a window or bin of its own. In one the regressors are twins.
+
+    That one has most of the rows. Their residuals round coarsely, and the oracle sees how coarsely
+    only in the median row.
+    """
+    u = np.tile([-1, 0.13, 0.13, 0.13, 1], 18)
     x = np.empty((90, 2))
     for level, own in ((-1, 1.0), (0.13, ratio), (1, 1.0)):
-        x[u == level] = _twins(rng, 30, own)
+        x[u == level] = _twins(rng, int(np.sum(u == level)), own)
     y = 0.5 * rng.standard_normal(90)
-    y[u == 0.13] += _gap(x[u == 0.13]) if ratio else 0
+    y[u == 0.13] += _gap(x[u == 0.13]) / 2 if ratio else 0
     sample = {"response": y, "regressors": x, "functional_variable": u}
     windows = {"bandwidth": 0.5, "grid": [0.5], "window": 0.5, "min_size": 10, "knots": 4}
     return {**sample, **windows, "degree": 0, "points": [-1, 0.13, 1], "folds": 2}
