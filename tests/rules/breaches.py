@@ -79,6 +79,9 @@ BREACHES = {
     "far-tails-of-a-curve": _ONE_LESS_THE_REST,
     "half-of-an-odd-count": [("solar.ranking.ranked_subsets", "2 * days >=", "2 * days + 1 >=")],
     "trim-of-a-whole-number": [("threshold.fewest_rows", " - 1e-9", "")],
+    "percentiles-on-the-ends": [("transfer.percentile_knots", "(knots < x[-1])", "True")],
+    "cutoffs-keep-apart": [("transfer_breaks.candidates", "other)) >= fewest", "other)) >= 1")],
+    "window-of-zero-regressors": [("local.standard_errors", "np.inf", "0.0")],
     "trim-rounded-up": [("threshold.fewest_rows", "ceil(", "floor(1e-8 + ")],
     "more-rows-than-regressors": [(*_UNTRIMMED, "count < fewest")],
     "given-thresholds-are-not-trimmed": [

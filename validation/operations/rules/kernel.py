@@ -128,6 +128,14 @@ def empty_window(rng: Generator) -> Values:
     return {**_smoothing_over(rng, rng.uniform(-1, 1, 50)), "bandwidth": 0.75, "points": [0, 3]}
 
 
+@rule(ARRANGED_FIT)
+def window_of_zero_regressors(rng: Generator) -> Values:
+    """A window of rank 0 is empty: its coefficients are 0, and its standard errors infinite."""
+    inputs = _smoothing_over(rng, rng.permutation(np.linspace(-1, 1, 50)))
+    inputs["regressors"][inputs["functional_variable"] < -0.2] = 0
+    return {**inputs, "window": 0.5, "points": [-0.4, 0.8]}
+
+
 def _almost_straight(rng: Generator) -> Values:
     u, noise = rng.uniform(-1, 1, 40), rng.standard_normal(40)
     y = u + noise - 0.999 * np.polyval(np.polyfit(u, noise, 4), u)

@@ -75,6 +75,14 @@ def knot_on_an_end(rng: Generator) -> Values:
     return {"y": np.cos(x), "inputs": x, "terms": [[1, 0]], "knots": [x.min()]}
 
 
+@rule(transfer.TRANSFER_DESIGN, transfer.TRANSFER_FIT)
+def percentiles_on_the_ends(rng: Generator) -> Values:
+    """A percentile that equals the least or the greatest x is no knot."""
+    x = np.clip(rng.permutation(np.linspace(-2, 2, 60)), -0.8, 0.8)
+    y = np.abs(x) + 0.3 * rng.standard_normal(60)
+    return {"y": y, "inputs": x, "terms": [[1, 0]], "knot_counts": [3]}
+
+
 def _breaking_at(rng: Generator, rank: int) -> Values:
     """64 rows after the first, whose slope changes sharply at the x of this 0-based rank."""
     x = 1 + (rng.permutation(64) + rng.uniform(0, 0.5, 64)) / 16
@@ -112,6 +120,15 @@ def rows_strictly_below_a_cutoff(rng: Generator) -> Values:
 def rows_strictly_above_a_cutoff(rng: Generator) -> Values:
     """A candidate has trim n rows strictly above it."""
     return _leaping_at(rng, 56)
+
+
+@rule(transfer_benchmarks.NAARX_FIT)
+def cutoffs_keep_apart(rng: Generator) -> Values:
+    """A candidate is trim n rows from each other cut-off of its term."""
+    inputs = _leaping_at(rng, 30)
+    x = inputs["inputs"][:-1]
+    inputs["y"][1:] += x * (x >= np.sort(x)[35])
+    return {**inputs, "cutoff_counts": [0, 2]}
 
 
 @rule(transfer_benchmarks.NAARX_FIT)
