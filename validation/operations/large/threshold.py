@@ -53,16 +53,17 @@ def _series(
     outside_series: bool = False,
     data: str = "",
 ) -> Values:
-    """Under "ramp" the best single threshold is the median, which is no part of the best pair."""
+    """Later series weigh more. Under "ramp" the best single threshold is not in the best pair."""
     outside = rng.uniform(-2, 2, rows)
     if data.endswith("spike"):
         y = _spiked(rng, rows, series, given, data == "late-spike")
     elif data == "ramp":
-        y = rng.standard_normal((rows, series)) + np.roll(outside, given.get("delay", 1))[:, None]
+        ramp = 20 * (2 + np.roll(outside, given.get("delay", 1))) ** 0.4
+        y = rng.standard_normal((rows, series)) + ramp[:, None]
     else:
         y = kinds.ending_at_the_top(kinds.of_kind(rng, given, rows, series, data))
     return {
-        "y": y,
+        "y": y * np.geomspace(1, series, series),
         "weights": rng.uniform(0.5, 1, series) if weights else None,
         "outside_series": outside if outside_series else None,
     }
