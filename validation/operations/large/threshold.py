@@ -210,7 +210,8 @@ CONFIDENCE_SET = Sizes(
     threshold_inference.CONFIDENCE_SET,
     [*_MODEL, _orders],
     {
-        **_SEARCHES,
+        # A statistic is n times a difference of sums, of which a large mean leaves too few digits.
+        **{name: each for name, each in _SEARCHES.items() if name != "level"},
         "rows": at(rows=LONG, trim=0.45),
         "pairs": {**_SEARCHES["pairs"], "which": 1},
     },
