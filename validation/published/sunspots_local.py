@@ -27,7 +27,7 @@ def _benchmarks(context: Context) -> Verdict:
     fit = paper_model().fit_local_linear(bandwidth=_BANDWIDTH, kernel="epanechnikov")
     forecasts = {"from 1979": fit.forecast(len(theirs)).mean.to_numpy()}
     for lead in (1, 2):
-        models = [fit.model.with_data(y.loc[: year - lead]) for year in theirs.index]
+        models = [paper_model().with_data(y.loc[: year - lead]) for year in theirs.index]
         kept = [fit.forecast(lead, history=model) for model in models]
         refitted = [model.fit_local_linear(bandwidth=_BANDWIDTH).forecast(lead) for model in models]
         for name, each in ((f"{lead}-step", kept), (f"{lead}-step, refitted", refitted)):

@@ -32,7 +32,7 @@ _FAMILIES = {
     "ARIMA": ("arima",),
     "Threshold": ("threshold",),
     "Splines": ("basis", "spline"),
-    "Kernel": ("kernel",),
+    "Kernel": ("kernel", "fcar"),
     "SBLL and SBK": ("backfit",),
     "Smoothing": ("smoothing",),
     "Transfer": ("transfer",),
