@@ -30,6 +30,7 @@ from refimpl_validation.tolerances.oracle import (
     NEGLIGIBLE,
     NOISE,
     PROFILES,
+    SAFE_ROWS,
     SAFETY,
     WIDEST,
     Profile,
@@ -179,13 +180,15 @@ class Problem:
         usual = usual_margin(expected, tolerance, profile)
         usual = np.maximum(usual, profile.scaled(NEGLIGIBLE.get(name, 0.0)))
         cap = np.maximum(usual, profile.scaled(WIDEST) * np.where(scale > 0, scale, 1.0))
-        worse = np.clip(SAFETY * change, usual, cap)
+        rows = max((len(each) for each in self.inputs.values() if np.ndim(each)), default=0)
+        safety = SAFETY * max(rows / SAFE_ROWS, 1) ** 0.5
+        worse = np.clip(safety * change, usual, cap)
         # A one-sided tolerance excuses a weaker optimiser than ours. Here ours is the truth.
         better = np.maximum(worse, profile.scaled(BETTER) * scale)
         return Margin(
             better if tolerance.side == "at most" else worse,
             better if tolerance.side == "at least" else worse,
-            bool(np.all((SAFETY * change <= cap) | (HEADROOM * change <= usual))),
+            bool(np.all((safety * change <= cap) | (HEADROOM * change <= usual))),
             (change > NOISE * scale) & (scale > 0) & np.isfinite(expected),
         )
 
