@@ -48,6 +48,13 @@ class Forecast:
     history: Labelled
 
     @property
+    def median(self) -> Labelled:
+        """The median of the paths, which a few wild ones cannot move; without paths, ``mean``."""
+        if self.paths is None:
+            return self.mean.copy()
+        return 0 * self.mean + np.median(self.paths, axis=0)
+
+    @property
     def runaway(self) -> int:
         """How many paths pass the data's range by more than its width, if enough to matter.
 

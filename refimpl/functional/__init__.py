@@ -11,6 +11,7 @@ Each part imports only those below it:
 
 from refimpl.functional.models import FCAR, FCR, VFCAR
 from refimpl.functional.results.functions import FunctionalResult
+from refimpl.functional.results.penalised import PenalisedResult
 from refimpl.functional.results.smoothers import ArrangedResult, BackfittedResult, LocalResult
 from refimpl.functional.results.spline import SplineResult
 
@@ -22,5 +23,6 @@ __all__ = [
     "BackfittedResult",
     "FunctionalResult",
     "LocalResult",
+    "PenalisedResult",
     "SplineResult",
 ]

@@ -15,6 +15,7 @@ threshold_paths     Their forecasts, simulation and impulse responses.
 threshold_tests     Tests of linearity, and the threshold's confidence set.
 bases               B-splines and truncated powers.
 splines             Coefficient functions by splines, with correlated errors.
+penalised           Coefficient functions by penalised splines, with the smoothing by REML.
 kernels             The kernels, and the rule of thumb for a bandwidth.
 local               Coefficient functions by local regression, and the test of constancy.
 backfitting         SBLL and SBK.

@@ -1,5 +1,6 @@
 """What the functional-coefficient models of one series and of several share."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ from refimpl.core.checks import (
     check_choice,
     check_flag,
     check_integer,
+    check_number,
     check_sample,
 )
 from refimpl.core.errors import RefimplError
@@ -23,9 +25,11 @@ from refimpl.core.types import Data, Vector
 from refimpl.functional.estimators.designs import LagDesign
 from refimpl.functional.models.bandwidth_search import Estimator, Search
 from refimpl.functional.models.order_search import search_orders
+from refimpl.functional.results.penalised import PenalisedResult
 from refimpl.functional.results.smoothers import BackfittedResult, LocalResult
 from refimpl.functional.specification import FunctionalSpecification
 from refimpl.plain.backfitting import Bins
+from refimpl.plain.penalised import GRID
 
 Bandwidth = float | str | Data
 KNOT_RULES = ("sbll", "sbk")
@@ -33,7 +37,26 @@ _MOST_KNOTS = 100_000
 
 
 class FunctionalModel(FunctionalSpecification):
-    """The local and backfitted estimators, which every model has."""
+    """The penalised, local and backfitted estimators, which every model has."""
+
+    def fit(self, *, smoothing: float | None = None) -> PenalisedResult:
+        """Fit penalised splines that shrink to the linear model. Ours, and the one to try first.
+
+        The fit always has an intercept, whatever ``trend`` is, and does not depend on the level or
+        the units of any series. Of several series, each equation is fitted by itself.
+
+        Parameters
+        ----------
+        smoothing : float, optional
+            The penalty's weight for each row, from 1e-8 to infinity, which is the linear model.
+            By default REML chooses it.
+        """
+        self._check_one_variable("a penalised fit")
+        if smoothing is not None and not (isinstance(smoothing, float) and smoothing == math.inf):
+            smoothing = check_number(smoothing, "smoothing")
+            if smoothing < GRID[0]:
+                raise RefimplError(f"smoothing must be at least {GRID[0]:g}, not {smoothing:g}")
+        return PenalisedResult.from_model(self, smoothing)
 
     def fit_local_linear(
         self,
@@ -121,14 +144,17 @@ class FunctionalModel(FunctionalSpecification):
         labels = bandwidth.index if isinstance(bandwidth, pd.Series | pd.DataFrame) else ()
         return bandwidth.loc[self.names] if set(labels) == set(self.names) else bandwidth
 
+    def _check_one_variable(self, estimator: str) -> None:
+        if len(self.functional_names) > 1:
+            raise RefimplError(
+                f"{estimator} takes one functional variable, and this model has "
+                f"{len(self.functional_names)}: use a local fit"
+            )
+
     def _backfitted(
         self, smoother: str, kernel: str, sequential: bool, knots: int | str, placement: str
     ) -> Estimator:
-        if len(self.functional_names) > 1:
-            raise RefimplError(
-                "backfitting takes one functional variable, and this model has "
-                f"{len(self.functional_names)}: use a local fit"
-            )
+        self._check_one_variable("backfitting")
         if isinstance(knots, str):
             knots = check_choice(knots, "knots, if not a count,", KNOT_RULES)
         else:

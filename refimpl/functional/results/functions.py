@@ -47,7 +47,8 @@ class FunctionalResult(Result):
     def bands(self, points: Data | None = None, *, level: float = 0.95) -> pd.DataFrame:
         """Pointwise normal confidence bands, as the tables ``lower`` and ``upper``.
 
-        They allow for neither smoothing bias nor the choice of the smoothing.
+        None allows for the choice of the smoothing. A penalised fit's are Bayesian, and allow for
+        smoothing bias on average over the curve; the others' do not.
         """
         centre = self.coefficient_functions(points)
         margin = normal_quantile(level) * self.standard_errors(points).to_numpy()
