@@ -226,6 +226,17 @@ BREACHES = {
             "u, basis._replace(knots=np.linspace(u[first:].min(), u.max(), len(basis.knots))))",
         )
     ],
+    "linear-limit": [("penalised.choose_smoothing", "[np.inf,", "[grid[-1],")],
+    "lowest-of-several-minima": [
+        (
+            "penalised.choose_smoothing",
+            "    cells =",
+            "    if slope(1e4) < 0: return np.inf\n    cells =",
+        )
+    ],
+    "half-of-the-rows": [("penalised.choose_smoothing", "<= df / 2", "<= df")],
+    "least-smoothing": [("penalised.choose_smoothing", "in GRID", "in [1e-9, *GRID]")],
+    "variable-among-the-regressors": [("penalised.fit", "terms[:, first:]", "terms")],
     "pvalues-underflow": [("threshold_tests.log_pvalue", "pvalue > 1e-250", "True")],
 }
 

@@ -74,7 +74,7 @@ def cases() -> Iterator[Case]:
             yield case(
                 operation=fcar.FORECAST,
                 name=f"{name}-{method}",
-                data=partial(_with_future, data, bootstrap=method == "bootstrap"),
+                data=partial(with_future, data, bootstrap=method == "bootstrap"),
                 options={**options, "method": method, "steps": _STEPS},
                 r_function="fcar_forecast",
                 packages=["stats", "splines"],
@@ -124,7 +124,7 @@ def _with_points(name: str) -> Values:
     return {**data, "points": z.min() + np.ptp(z) * np.array([0, 0.2, 0.45, 0.7, 1])}
 
 
-def _with_future(name: str, *, bootstrap: bool) -> Values:
+def with_future(name: str, *, bootstrap: bool) -> Values:
     data = _past(name)
     future = {f"future_{key}": each[-_STEPS:] for key, each in _whole(name).items() if key != "y"}
     indices = np.random.default_rng(61).integers(len(data["y"]) - 3, size=(8, _STEPS))

@@ -49,7 +49,7 @@ _REFUSALS = [
 ]
 
 
-def _model(inputs: Values, **given: Any) -> Any:
+def model_from(inputs: Values, **given: Any) -> Any:
     """Take the model out of the inputs. One column makes an FCAR, unless it has a weight."""
     terms = {name: inputs.pop(name) for name in _MODEL if name in inputs} | given
     z, exog_lags = terms.pop("outside_series"), terms.pop("exog_lags")
@@ -74,7 +74,7 @@ def _smoothed(model: Any, estimator: str, inputs: Values) -> Any:
 
 
 def _fit(estimator: str, points: Vector, **inputs: Any) -> Values:
-    fit = _smoothed(_model(inputs), estimator, inputs)
+    fit = _smoothed(model_from(inputs), estimator, inputs)
     values, width = shared.fit_values(fit, points), fit.model.data.shape[1]
     for name in ("functions", "standard_errors"):
         values[name] = values[name].to_numpy().reshape(len(points), width, -1).transpose(0, 2, 1)
@@ -152,7 +152,7 @@ FIT = Operation(
 
 
 def _select(estimator: str, max_order: int, delays: Integers, degree: int, **inputs: Any) -> Values:
-    model = _model(inputs, lags=max_order, delay=int(np.max(delays, initial=0)))
+    model = model_from(inputs, lags=max_order, delay=int(np.max(delays, initial=0)))
     options, smoother = _backfitting(inputs), shared.smoother(degree)
     if check_choice(estimator, "estimator", _SMOOTHERS) == "local":
         fit = model.select(estimator=smoother, delays=delays, **inputs)
@@ -223,7 +223,7 @@ def _forecast(
     level: float,
     **inputs: Any,
 ) -> Values:
-    model = _model(inputs)
+    model = model_from(inputs)
     ahead = {name: inputs.pop(name) for name in ("method", "steps", "indices", "outside")}
     if ahead["method"] not in METHODS or (ahead["indices"] is None) == (
         ahead["method"] == "bootstrap"

@@ -101,10 +101,11 @@ fcar_select <- function(...) {
        order = best$order, delay = best$delay, bandwidth = best$h)
 }
 
-fcar_forecast <- function(...) {
-  a <- list(...)
+fcar_forecast <- function(...) fcar_paths(list(...), fcar_estimate)
+
+fcar_paths <- function(a, estimate) {
   s <- fcar_sample(a)
-  first <- fcar_estimate(a, s)
+  first <- estimate(a, s)
   shocks <- array(0, c(1, a$steps, ncol(a$y)))
   if (a$method == "bootstrap") shocks <- composed_draw(s$y - composed_predict(first$at, s$x, s$u), a$indices, a$steps)
   paths <- shocks
@@ -113,7 +114,7 @@ fcar_forecast <- function(...) {
     y <- a$y
     for (step in seq_len(a$steps)) {
       rows <- switch(a$method, multistage = fcar_sample(a, y), direct = fcar_sample(a, y, step - 1), s)
-      fit <- if (a$method %in% c("multistage", "direct")) fcar_estimate(a, rows, first$bandwidth) else first
+      fit <- if (a$method %in% c("multistage", "direct")) estimate(a, rows, first$bandwidth) else first
       u <- threshold_z(a, nrow(y) + 1, y)
       beyond[b, step] <- u < min(rows$u) || u > max(rows$u)
       if (a[["outside"]] != "extrapolate") u <- min(max(u, min(rows$u)), max(rows$u))

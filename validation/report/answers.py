@@ -32,6 +32,7 @@ _FAMILIES = {
     "ARIMA": ("arima",),
     "Threshold": ("threshold",),
     "Splines": ("basis", "spline"),
+    "Penalised": ("penalised",),
     "Kernel": ("kernel", "fcar"),
     "SBLL and SBK": ("backfit",),
     "Smoothing": ("smoothing",),

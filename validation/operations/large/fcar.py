@@ -61,7 +61,7 @@ def _grid(rng: Generator, given: Values, grid: int = 2) -> Values:
 
 
 @part(paths=length("indices"), steps=value("steps"))
-def _future(rng: Generator, given: Values, paths: int = 0) -> Values:
+def future(rng: Generator, given: Values, paths: int = 0) -> Values:
     steps = given["steps"]
     return {
         **fcar.with_future(rng, given, steps),
@@ -108,7 +108,7 @@ SELECT = Sizes(
 )
 FORECAST = Sizes(
     fcar.FORECAST,
-    [*_MODEL, _future],
+    [*_MODEL, future],
     {
         "rows": {**_ROWS, "paths": 5},
         **_wide(),

@@ -17,7 +17,7 @@ _REFITTED = (*_KERNELS, kernel_forecasts.ARRANGED_FORECAST)
 _ALL = (*_REFITTED, spline.SPLINE_FORECAST)
 
 
-def _ending_with(rng: Generator, *last: float) -> Values:
+def ending_with(rng: Generator, *last: float) -> Values:
     """A persistent series that spans -1 to 1 before its last values."""
     y = kinds.even(kinds.persistent(rng, 100, root=0.9))[:, 0]
     y = 2 * (y - y.min()) / np.ptp(y) - 1
@@ -28,19 +28,19 @@ def _ending_with(rng: Generator, *last: float) -> Values:
 @rule(*_ALL, threshold_paths.FORECAST)
 def end_of_the_range(rng: Generator) -> Values:
     """A step is outside only when it is strictly beyond the sample's range."""
-    return {**_ending_with(rng, 1.0), "steps": 1}
+    return {**ending_with(rng, 1.0), "steps": 1}
 
 
 @rule(*_KERNELS, spline.SPLINE_FORECAST)
 def clipped(rng: Generator) -> Values:
     """Under "clip" the functions are taken at the nearest end, and the lags stay as they are."""
-    return _ending_with(rng, 1.5)
+    return ending_with(rng, 1.5)
 
 
 @rule(*_KERNELS, spline.SPLINE_FORECAST)
 def extrapolated(rng: Generator) -> Values:
     """Under "extrapolate" the functions are taken at u itself, beyond the sample's range."""
-    return {**_ending_with(rng, 1.5), "outside": "extrapolate", "steps": 2}
+    return {**ending_with(rng, 1.5), "outside": "extrapolate", "steps": 2}
 
 
 @rule(*_ALL)
@@ -48,7 +48,7 @@ def discarded(rng: Generator) -> Values:
     """A discarded path still counts towards outside_share, as if it were clipped."""
     indices = rng.integers(100, size=(40, 3))
     return {
-        **_ending_with(rng, 0.99),
+        **ending_with(rng, 0.99),
         "outside": "discard",
         "method": "bootstrap",
         "indices": indices,
@@ -58,13 +58,13 @@ def discarded(rng: Generator) -> Values:
 @rule(*_REFITTED)
 def range_of_a_multistage_step(rng: Generator) -> Values:
     """A multistage step is outside by the range of its own sample, which earlier steps extend."""
-    return {**_ending_with(rng, 1, 2), "method": "multistage", "degree": 0, "steps": 2}
+    return {**ending_with(rng, 1, 2), "method": "multistage", "degree": 0, "steps": 2}
 
 
 @rule(*_REFITTED)
 def range_of_a_direct_step(rng: Generator) -> Values:
     """A direct step is outside by the range of its own sample, which lacks the last rows."""
-    return {**_ending_with(rng, 1.5, 1.25), "method": "direct"}
+    return {**ending_with(rng, 1.5, 1.25), "method": "direct"}
 
 
 @rule(transfer.TRANSFER_FORECAST)
