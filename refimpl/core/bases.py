@@ -72,6 +72,12 @@ def place_knots(x: Data, count: int, *, placement: str = "equal") -> Vector:
     return knots
 
 
+def distinct_knots(x: Vector, count: int, placement: str) -> Vector:
+    """As :func:`place_knots`, but quantile knots that ties make coincide count once."""
+    knots = place_knots(x, count)
+    return knots if placement == "equal" else np.unique(bases.place_knots(x, count, placement))
+
+
 @dataclass(frozen=True, eq=False)
 class SplineBasis:
     """A basis with its knots fixed. ``knots`` includes both boundaries."""

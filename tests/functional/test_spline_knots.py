@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import refimpl as ri
 from refimpl.plain import bases, functional, splines
 from refimpl.plain.series import Model
+from refimpl_validation.registry import catalogue
 
 Y = ri.simulation.spline_expar().simulate(200, seed=0).rename("y")
 MODEL = ri.FCAR(Y, 2)
@@ -69,3 +70,14 @@ def test_with_ar_the_basis_and_the_order_are_chosen_together():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(ri.RefimplError, match=message):
         MODEL.fit_spline(**options)
+
+
+def test_tied_quantile_knots_count_once_but_the_operations_still_refuse_them():
+    rng = np.random.default_rng(0)
+    u = rng.exponential(size=200) * (np.arange(200) % 5 < 2)
+    sample = {"response": rng.standard_normal(200), "regressors": rng.standard_normal((200, 1))}
+    fit = ri.FCR(*sample.values(), u).fit_spline(knots=5, placement="quantile")
+    np.testing.assert_array_equal(fit.knots, [0, np.quantile(u, 0.75), u.max()])
+    inputs = {**sample, "functional_variable": u, "points": [1.0], "placement": "quantile"}
+    with pytest.raises(ri.RefimplError, match="coincide"):
+        catalogue()["spline.fit"].run({**inputs, "knots": 5})

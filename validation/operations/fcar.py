@@ -14,6 +14,7 @@ from refimpl_validation.operations import kernel_parts as shared
 from refimpl_validation.operations import parts, threshold_parts
 from refimpl_validation.operations.kernel_forecasts import METHODS
 from refimpl_validation.operations.parts import pick
+from refimpl_validation.operations.spline import fit_spline
 
 _METHOD = "Covariates, bins and vector backfitting"
 _SMOOTHERS = ("local", "backfitted")
@@ -235,7 +236,7 @@ def _forecast(
     elif not model.univariate:
         raise ri.RefimplError(f"the estimator {estimator!r} takes one series, and no weights")
     elif estimator == "spline" and inputs["knots"] is not None:
-        fit = model.fit_spline(**shared.only("degree", "knots", "placement")(inputs))
+        fit = fit_spline(model, **shared.only("degree", "knots", "placement")(inputs))
     elif estimator == "arranged" and None not in arrangement.values():
         fit = model.fit_arranged(**arrangement)
     else:

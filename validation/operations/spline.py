@@ -57,6 +57,15 @@ def _outputs(tolerance: Tolerance, *, with_ar: bool, ssr: Tolerance) -> dict[str
     return outputs
 
 
+def fit_spline(model: Any, **options: Any) -> Any:
+    """The library merges quantile knots that coincide. The operations refuse them."""
+    fit, knots = model.fit_spline(**options), options["knots"]
+    if options.get("placement") == "quantile":
+        for count in np.unique(np.hstack([*knots.values()]) if isinstance(knots, dict) else knots):
+            ri.place_knots(model.functional_values, count, placement="quantile")
+    return fit
+
+
 def _fit(
     response: Vector,
     regressors: Matrix,
@@ -64,7 +73,7 @@ def _fit(
     points: Vector,
     **options: Any,
 ) -> Values:
-    fit = ri.FCR(response, regressors, functional_variable).fit_spline(**options)
+    fit = fit_spline(ri.FCR(response, regressors, functional_variable), **options)
     values = {
         "knots": fit.knots,
         "coefficients": fit.params,
@@ -290,7 +299,7 @@ def _forecast(
     level: float,
     **options: Any,
 ) -> Values:
-    fit = ri.FCAR(y, lags, delay=delay).fit_spline(**options, method="cochrane-orcutt")
+    fit = fit_spline(ri.FCAR(y, lags, delay=delay), **options, method="cochrane-orcutt")
     method = "naive" if indices is None else "bootstrap"
     forecast = fit.forecast(steps, method=method, indices=indices, outside=outside)
     return parts.forecast_values(forecast, level)

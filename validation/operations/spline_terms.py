@@ -13,7 +13,7 @@ from refimpl_validation.operations import kernel_parts as shared
 from refimpl_validation.operations import parts
 from refimpl_validation.operations.bases import PLACEMENT
 from refimpl_validation.operations.parts import pick
-from refimpl_validation.operations.spline import SPLINE_FIT, SPLINE_JOINT
+from refimpl_validation.operations.spline import SPLINE_FIT, SPLINE_JOINT, fit_spline
 from refimpl_validation.tolerances import FIXED_POINT
 
 
@@ -25,7 +25,7 @@ def _by_term(model: ri.FCR, counts: Integers) -> dict[str, Any]:
 
 def _fit(knots: Integers, points: Vector, **inputs: Any) -> Values:
     model = shared.regression_model(inputs)
-    fit: Any = model.fit_spline(knots=_by_term(model, knots), **inputs)
+    fit = fit_spline(model, knots=_by_term(model, knots), **inputs)
     return {
         "knots": np.concatenate(list(fit.knots.values())),
         "coefficients": fit.params,
@@ -75,8 +75,8 @@ FIT_BY_TERM = Operation(
 def _search(degrees: Integers, knots: Integers, ar_orders: Integers, **inputs: Any) -> Values:
     model, with_ar = shared.regression_model(inputs), bool(ar_orders.any())
     counts = knots[0] if len(knots) == 1 else _by_term(model, knots)
-    fit = model.fit_spline(
-        degree=degrees, knots=counts, ar_order=ar_orders, select_with_ar=with_ar, **inputs
+    fit = fit_spline(
+        model, degree=degrees, knots=counts, ar_order=ar_orders, select_with_ar=with_ar, **inputs
     )
     if fit.selection is None or len(fit.selection) < len(list(product(degrees, *knots, ar_orders))):
         raise ri.RefimplError("a search needs several bases, and the rows to fit them all")

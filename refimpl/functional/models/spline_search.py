@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from refimpl.core.bases import PLACEMENTS, SplineBasis, place_knots
+from refimpl.core.bases import PLACEMENTS, SplineBasis, distinct_knots
 from refimpl.core.checks import check_candidates, check_choice, check_flag, check_sample
 from refimpl.core.criteria import CRITERIA, log_variance
 from refimpl.core.errors import CollinearityError, RefimplError
@@ -138,8 +138,7 @@ def _candidate_bases(
 
     @cache
     def basis(degree: int, count: int) -> SplineBasis:
-        u = model.functional_values
-        at = place_knots(u, count, placement=placement) if given is None else given
+        at = distinct_knots(model.functional_values, count, placement) if given is None else given
         return SplineBasis(at, degree, kind)
 
     lost = len(model.data) - rows + ar_order

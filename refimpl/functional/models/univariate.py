@@ -86,6 +86,7 @@ class UnivariateModel(FunctionalModel):
         knot_positions : array_like, optional
             The knots themselves, both boundaries included, in place of ``knots``.
         placement : {"equal", "quantile"}
+            Quantile knots that coincide, as on a series with many zeros, count once.
         basis : {"b-spline", "truncated-power"}
             Both span the same functions, so only ``params`` differs.
         ar_order : int or several
