@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 
     from refimpl.base import Result
 
-_ONE_SERIES = {"tar": [None], "fcar": ["spline", "local-linear"]}
-_SEVERAL_SERIES = {"tvar": [None], "vfcar": [None]}
+_ONE_SERIES = {"tar": [None], "fcar": ["penalised", "spline", "local-linear"]}
+_SEVERAL_SERIES: dict[str, Any] = {"tvar": [None], "vfcar": ["penalised", None]}
 _WITH_INPUTS = {"transfer": [None], "tarx": [None]}
 _HIGHEST_PILOT_ORDER = 4
 _ROWS_PER_COEFFICIENT = 10

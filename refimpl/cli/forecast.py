@@ -1,14 +1,9 @@
 """``refimpl forecast``."""
 
-import warnings
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
-import refimpl
 from refimpl.cli import drawing
 from refimpl.cli.console import Refusal, flag, working
 from refimpl.cli.family import Keywords
@@ -19,6 +14,7 @@ from refimpl.cli.output import Outputs, output_options
 from refimpl.cli.plan import Plan
 from refimpl.cli.reading import reading_options
 from refimpl.cli.report import describe, headline, paragraph, side_by_side, table_text
+from refimpl.cli.runaway import guarded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,8 +35,6 @@ Examples:
       --threshold-variable temp --steps 5 --future weather.csv
 """
 _DEFAULT_LEVEL = 0.95
-# What is left after dropping more is no longer the model's forecast.
-_MOST_DISCARDED = 2 / 3
 _NOTABLE_SHARE = 0.05
 _NOTABLE_CORRELATION = 0.3
 
@@ -81,9 +75,13 @@ def forecast(
     plan, fit, ahead = fit_with_future(plan, file, future, reading)
     options: dict[str, Any] = {"method": method, "seed": drawing.DEFAULT_SEED, "outside": "clip"}
     options |= {keyword: value for keyword, value in flags.items() if value is not None}
-    run = partial(fit.forecast, steps, **options, **ahead)
+    asked = plan.estimator
     with working("Forecasting"):
-        result, options["outside"] = _guarded(run, flags["outside"])
+        if flags["outside"] is None:
+            plan, fit, result = guarded(plan, fit, {"steps": steps, **options, **ahead})
+        else:
+            result = fit.forecast(steps, **options, **ahead)
+    options["outside"] = "discard" if result.discarded else options["outside"]
     has_interval = result.paths is not None or result.se is not None
     if level is not None and not has_interval:
         raise Refusal(f"a {method} forecast of this model has no interval, so it takes no --level")
@@ -103,7 +101,9 @@ def forecast(
         "discarded": result.discarded,
         "outside_share": result.outside_share.to_numpy(),
     }
-    notes = _notes(plan, fit, result, future)
+    replaced = None if plan.estimator == asked else asked
+    notes = [f"The {asked} fit ran away, so this is the penalised fit's forecast."] * bool(replaced)
+    notes += _notes(plan, fit, result, future)
     outputs.deliver(
         text=lambda: _text(fit, table, settings, notes),
         table=lambda: table,
@@ -111,37 +111,13 @@ def forecast(
             "command": "forecast",
             **describe(plan, fit),
             **settings,
+            "in_place_of": replaced,
             "notes": notes,
             "forecast": table,
+            "median": side_by_side(median=result.median),
         },
         figure=lambda: result.plot(levels=tuple({0.5, 0.8, level})),
     )
-
-
-def _guarded(run: Callable[..., "Forecast"], outside: str | None) -> tuple["Forecast", str]:
-    """The forecast and its rule for --outside. Unasked, it changes only to stop runaway paths."""
-    from refimpl.core.errors import warn
-    from refimpl.forecasting.forecast import RUNAWAY
-
-    if outside is not None:
-        return run(), outside
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", f".*{RUNAWAY}")
-        result = run()
-    if not result.runaway:
-        return result, "clip"
-    if result.paths is not None:
-        # Where every path is dropped, the first forecast stands.
-        with suppress(refimpl.RefimplError):
-            kept = run(outside="discard")
-            if kept.discarded <= _MOST_DISCARDED * len(result.paths):
-                warn(
-                    f"{result.runaway:,} of the paths run {RUNAWAY}. So --outside discard is "
-                    "used, which narrows the intervals; --outside clip keeps every path"
-                )
-                return kept, "discard"
-    warn(f"the forecast runs {RUNAWAY}. Try fewer steps or a simpler model")
-    return result, "clip"
 
 
 def _text(fit: "Result", table: "pd.DataFrame", settings: Keywords, notes: list[str]) -> str:

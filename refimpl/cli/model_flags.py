@@ -95,6 +95,7 @@ _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
         "optimise_knots": ("Move the knots to lower the sum of squares.", _SWITCH),
         "placement": ("Of the knots.", one_of("equal", "quantile")),
         "basis": ("Of the spline.", one_of("b-spline", "truncated-power")),
+        "smoothing": ("The weight of the penalty; inf is linear. Default: by REML.", _NUMBER),
         "bandwidth": (
             "Numbers, rule-of-thumb or cross-validation. 2,1/1,3 is a matrix.",
             {"type": _BANDWIDTH, "metavar": "LIST"},

@@ -82,14 +82,28 @@ def test_one_outside_series_at_two_delays(run):
     assert len(run.json(line)["forecast"]) == 3
 
 
-def test_runaway_paths_are_dropped_only_if_no_rule_was_given(run):
+def test_a_runaway_gives_way_to_the_penalised_fit_only_if_no_rule_was_given(run):
     ri.datasets.sunspots().to_csv("sun.csv")
     line = "forecast sun.csv --model fcar --lags 2 --steps 12 --paths 200"
     guarded, asked = run.json(line), run.json(f"{line} --outside clip")
-    assert (guarded["outside"], asked["outside"]) == ("discard", "clip")
+    assert (guarded["estimator"], guarded["in_place_of"]) == ("penalised", "spline")
+    assert (asked["estimator"], asked["in_place_of"]) == ("spline", None)
     assert asked["forecast"][-1]["mean"] < 0 < guarded["forecast"][-1]["mean"] < 200
-    assert "--outside discard is used" in run(line).stderr
+    fit = ri.FCAR(ri.datasets.sunspots(), 2).fit()
+    expected = fit.forecast(12, method="bootstrap", paths=200, seed=0)
+    assert [row["mean"] for row in guarded["forecast"]] == pytest.approx(list(expected.mean))
+    assert [row["median"] for row in guarded["median"]] == pytest.approx(list(expected.median))
+    printed = run(line)
+    assert "--estimator penalised is used" in printed.stderr
+    assert "The spline fit ran away" in printed.stdout
     assert "far beyond the data" in run(f"{line} --outside clip").stderr
+
+
+def test_a_forecast_that_diverges_gives_way_too(run):
+    ri.datasets.sunspots().to_csv("sun.csv")
+    line = "forecast sun.csv --model fcar --lags 2 --steps 900 --paths 20"
+    assert "diverges" in run.refusal(f"{line} --outside clip")
+    assert run.json(line)["in_place_of"] == "spline"
 
 
 def test_correlated_residuals_are_pointed_out(run):

@@ -16,6 +16,10 @@ def driven(table, trend, **options):
 
 
 CALLS = {
+    f"{FLOW} fcar --lags 2 --estimator penalised": lambda table: ri.FCAR(table["flow"], 2).fit(),
+    f"{PAIR} --estimator penalised --smoothing inf": lambda table: ri.VAR(
+        table[["flow", "temp"]], 1
+    ).fit(),
     f"{FLOW} fcar --lags 2 --exog prec --exog-lags 1 --knots 2": lambda table: ri.FCAR(
         table["flow"], 2, exog=table["prec"], exog_lags=1
     ).fit_spline(knots=2),
@@ -71,3 +75,11 @@ def test_a_splines_knots_do_not_reach_a_backfit_beside_it(run):
 
     assert scores("--estimator spline --knots 2-3") == scores("") != []
     assert scores("--pilot-knots 3") != scores("")
+
+
+def test_select_tries_the_penalised_fit_and_a_spline_on_many_zeros(run):
+    rng = np.random.default_rng(0)
+    rain = rng.exponential(size=120) * (rng.random(120) < 0.4)
+    np.savetxt("rain.csv", rain, header="rain", comments="")
+    scored = {row["model"] for row in run.json("select rain.csv --train-size 115")["scores"]}
+    assert {"fcar penalised", "fcar spline"} <= scored

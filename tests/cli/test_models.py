@@ -61,7 +61,7 @@ def test_each_command_reaches_each_estimator(run, name, estimator):
             lambda y: ri.FCAR(y, delay=2, trend="constant").fit_spline(knots=2),
         ),
         (
-            "fcar --lags 2 --estimator sbk --bandwidth 2,3.5",
+            "fcar --lags 2 --estimator sbk --bandwidth 2,3.5 --outside clip",
             lambda y: ri.FCAR(y, 2).fit_backfitted(smoother="local-constant", bandwidth=[2, 3.5]),
         ),
         (

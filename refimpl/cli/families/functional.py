@@ -29,8 +29,10 @@ _SMOOTHERS = {
     "sbk": _kernel("backfitted", _PILOT, smoother="local-constant"),
     "backfitted": _kernel("backfitted", f"{_PILOT} smoother"),
 }
+_PENALISED = {"penalised": Estimator(Call("fit", "smoothing"))}
 _ESTIMATORS = {
     "spline": Estimator(Call("fit_spline", _SPLINE)),
+    **_PENALISED,
     **_SMOOTHERS,
     "arranged": Estimator(Call("fit_arranged", "window min_size")),
 }
@@ -109,7 +111,7 @@ FAMILIES = (
         title="vector functional-coefficient autoregression",
         model="VFCAR",
         keywords=_LAGGED,
-        estimators=_SMOOTHERS,
+        estimators={**_SMOOTHERS, **_PENALISED},
         several=True,
         defaults=_autoregression_trend,
     ),
