@@ -99,6 +99,13 @@ def test_a_runaway_gives_way_to_the_penalised_fit_only_if_no_rule_was_given(run)
     assert "far beyond the data" in run(f"{line} --outside clip").stderr
 
 
+def test_a_model_with_no_penalised_fit_drops_its_runaway_paths(run):
+    ri.datasets.lynx().iloc[:80].to_csv("lynx.csv")
+    line = "forecast lynx.csv --model tar --lags 3 --steps 6 --paths 200"
+    assert run.json(line)["outside"] == "discard"
+    assert "--outside discard is used" in run(line).stderr
+
+
 def test_a_forecast_that_diverges_gives_way_too(run):
     ri.datasets.sunspots().to_csv("sun.csv")
     line = "forecast sun.csv --model fcar --lags 2 --steps 900 --paths 20"
