@@ -22,9 +22,9 @@ _OPERATION_PATIENCE = 2
 _RUN_PATIENCE = 5
 
 # A large case gets a time limit for each so many numbers, or for each so many of the reference's
-# seconds, within these bounds. By default that is 4 ms a number, or 300 times the reference's time.
+# seconds, within these bounds. By default: 10 ms a number, or 300 times the reference's time.
 # The lower bound is for searches, where refitting each candidate takes a thousand times as long.
-_NUMBERS_PER_LIMIT = 2_500
+_NUMBERS_PER_LIMIT = 1_000
 _REFERENCE_SECONDS_PER_LIMIT = 1 / 30
 _FEWEST_LIMITS, _MOST_LIMITS = 30, 180
 _BYTES_PER_NUMBER = 64
