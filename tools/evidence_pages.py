@@ -1,11 +1,11 @@
 """docs/validation-matrix.md and docs/verdicts.md, from the JSON report of a full run."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from refimpl_validation.case import STATUSES, RCase
+from refimpl_validation.case import FINDINGS, RCase, count_findings
 from refimpl_validation.registry import all_cases, catalogue
 from refimpl_validation.runner import tolerance_for
 
@@ -22,6 +22,19 @@ _PAPERS = {
     "University.",
     "River": "The spline transfer-function study of the Jökulsá Eystri river. Our copy has no "
     "title or author.",
+}
+# By case, how the captions of the tables that the page shows begin. The report has all of them.
+_SHOWN = {
+    "rase/table-1": ["RASE²"],
+    "rase/sign": ["RASE²"],
+    "sunspot/table-2": ["Each reading"],
+    **{f"sbll/figure-{number}": ["The mode"] for number in (1, 3, 5)},
+    **{f"sbll/figure-{number}": ["The comparisons"] for number in (2, 4, 6)},
+    "sbll/efficiency-approaches-1": ["The median"],
+    "sbll/naive-as-good-as-multistage": ["The comparisons", "By process", "Explosions"],
+    "sbll/bootstrap-does-worse": ["The comparisons"],
+    **{f"sbk/figure-{number}": ["SBK's MSE"] for number in (1, 2)},
+    "river/table-2": ["Mean squared", "Each reading"],
 }
 
 
@@ -40,7 +53,7 @@ def matrix_page(records: Sequence[Record]) -> str:
     blocks = [
         "# Validation matrix",
         f"{len(records):,} cases: {_tally(records)}. {_ORIGIN} [Validation](validation.md) "
-        "explains the kinds of evidence and the statuses.",
+        "explains the kinds of evidence, and [Verdicts](verdicts.md) the findings.",
         "## Against R",
         "Passes are counted by evidence. Digits are the worst among them.",
         _table(["Operation", "Covers", "r-package", "r-composed", "Other", "Digits"], operations),
@@ -57,26 +70,63 @@ def matrix_page(records: Sequence[Record]) -> str:
 
 
 def verdicts_page(records: Sequence[Record]) -> str:
-    papers = {paper: [r for r in records if r.get("paper") == paper] for paper in _PAPERS}
+    graded = [record for record in records if record.get("paper")]
+    papers = {paper: [r for r in graded if r["paper"] == paper] for paper in _PAPERS}
+    counts = [count_findings(map(_label, each)) for each in (*papers.values(), graded)]
+    meanings = {str(finding): meaning for finding, meaning in FINDINGS.items()}
+    summary = [
+        [f"`{label}`", meanings.get(label, ""), *(str(each.get(label, "")) for each in counts)]
+        for label in counts[-1]
+    ]
     blocks = [
         "# Verdicts on the papers",
-        f"Every table, figure and numerical claim of the five papers. {_ORIGIN} "
-        "`refimpl-validate -v -k CASE` shows the numbers behind a row, and `--html` redraws the "
-        "figures. A pass says that the statement in its row holds; where the data are not public, "
-        "that is a check of the print against itself and not a refit.",
-        _table(["Paper", "Verdicts"], [[paper, _tally(each)] for paper, each in papers.items()]),
+        f"{len(graded)} tables, figures and claims of the five papers, each counted once. "
+        f"{_ORIGIN} `refimpl-validate --full -v -k CASE` shows the numbers behind a row, and "
+        "`--html` redraws the figures. [Studies](studies.md) says how a simulated claim is judged, "
+        "and [Errata](errata.md) how we read each misprint and gap.",
+        _table(["Finding", "Meaning", *papers, "All"], summary),
     ]
     for paper, source in _PAPERS.items():
+        ordered = sorted(papers[paper], key=lambda record: _natural(record["item"]))
         rows = [
-            [r["item"], r["statement"], r["status"], r["message"], f"`{r['id']}`"]
-            for r in sorted(papers[paper], key=lambda record: _natural(record["item"]))
+            [r["item"], r["statement"], f"`{_label(r)}`", r["message"], f"`{r['id']}`"]
+            for r in ordered
         ]
         blocks += [
             f"## {paper}",
             source,
-            _table(["Item", "Checked", "Verdict", "Finding", "Case"], rows),
+            _table(["Place", "The paper has", "Finding", "We find", "Case"], rows),
+            *(block for record in ordered for block in _statistics(record)),
         ]
     return "\n\n".join(blocks) + "\n"
+
+
+def _statistics(record: Record) -> Iterator[str]:
+    """The case's chosen tables, folded."""
+    for start in _SHOWN.get(record["id"], ()):
+        (caption,) = (each for each in record["tables"] if each.startswith(start))
+        table = record["tables"][caption]
+        rows = [
+            [_cell(name), *map(_cell, row)]
+            for name, row in zip(table["index"], table["data"], strict=True)
+        ]
+        yield f"<details><summary>{record['item']}. {caption}</summary>"
+        yield _table(["", *map(_cell, table["columns"])], rows)
+        yield "</details>"
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        return ": ".join(map(_cell, value))
+    if isinstance(value, float) and value and not 1e-3 <= abs(value) < 1e4:
+        return f"{value:.0e}"
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() else f"{value:.{2 if abs(value) >= 2 else 3}f}"
+    return str(value)
+
+
+def _label(record: Record) -> str:
+    return str(record.get("finding") or record["status"])
 
 
 def _counts(records: Sequence[Record]) -> list[str]:
@@ -96,8 +146,8 @@ def _tolerances() -> list[list[str]]:
 
 
 def _tally(records: Iterable[Record]) -> str:
-    counts = Counter(record["status"] for record in records)
-    return ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
+    counts = count_findings(map(_label, records))
+    return ", ".join(f"{count:,} {label}" for label, count in counts.items())
 
 
 def _natural(text: str) -> list[Any]:

@@ -1,57 +1,61 @@
-"""The quick run: what it may decide, and that it draws every figure."""
+"""The papers' cases in a quick run: each has a finding, in few words, and draws its figures."""
 
-from dataclasses import replace
+import re
 
 import pytest
 
 from refimpl.plotting.canvas import render
-from refimpl_validation.case import Context
+from refimpl_validation.case import Check, Context
 from refimpl_validation.fixtures import FixtureStore
-from refimpl_validation.published import rase, sbk, sbll_efficiency, sbll_forecasts, sbll_processes
-from refimpl_validation.studies import sbll
-from refimpl_validation.studies.paired import Estimate
+from refimpl_validation.registry import all_cases
+from refimpl_validation.runner import run_case
+from refimpl_validation.studies import sbk
 
-STUDIES = ("rase", "sbk", "sbll")
-MODULES = (rase, sbk, sbll_efficiency, sbll_forecasts, sbll_processes)
-CASES = {case.id: case for module in MODULES for case in module.cases()}
-OURS = {study: FixtureStore().published(study)["ours"] for study in STUDIES}
-QUICK = [f"{study}/{name}" for study in STUDIES for name in OURS[study]["quick"]]
+CASES = {case.id: case for case in all_cases() if isinstance(case, Check) and case.paper}
 
 
-@pytest.mark.parametrize("study", STUDIES)
-def test_every_pin_and_quick_mark_has_its_case(study):
-    names = {*OURS[study]["pins"], *OURS[study]["quick"]}
-    assert names and {f"{study}/{name}" for name in names} <= set(CASES)
+@pytest.fixture(scope="module")
+def outcomes():
+    return {name: run_case(case, Context()) for name, case in CASES.items()}
 
 
-@pytest.mark.parametrize("case_id", QUICK)
-def test_no_quick_verdict_is_near_its_threshold(case_id, monkeypatch):
-    """It stands when the intervals are half as wide again."""
-    # One example is enough to contradict a claim about all three, and takes a third of the time.
-    monkeypatch.setattr(sbll, "EXAMPLES", {"4.3": sbll.EXAMPLES["4.3"]})
-    usual, interval = CASES[case_id].run(Context()).status, Estimate.interval
+def test_every_claim_has_a_place_and_a_finding_in_two_sentences(outcomes):
+    for name, outcome in outcomes.items():
+        assert CASES[name].item and CASES[name].statement and outcome.finding, name
+        assert 1 <= len(re.split(r"(?<=\.) (?=[A-Z])", outcome.verdict.message)) <= 2, name
+        assert outcome.verdict.message, name
 
-    def wider(estimate, tail):
-        return interval(replace(estimate, standard_error=1.5 * estimate.standard_error), tail)
 
-    monkeypatch.setattr(Estimate, "interval", wider)
-    assert CASES[case_id].run(Context()).status == usual
-    assert usual in ("pass", "known-difference")
+def test_nothing_is_reproduced_without_its_data(outcomes):
+    without = {outcomes[name].finding for name, case in CASES.items() if case.needs}
+    assert without == {"needs-data", "consistent", "misprint"}
+
+
+def test_the_three_headlines_fit_a_terminal(outcomes):
+    headlines = {name: o.verdict.headline for name, o in outcomes.items() if o.verdict.headline}
+    assert set(headlines) == {"sunspot/table-2", "river/table-2", "speleothem/var1-table-2-1"}
+    for headline in headlines.values():
+        assert len(headline.lines) <= 4 and max(map(len, headline.lines)) <= 96
+
+
+@pytest.mark.parametrize("study", ["rase", "sbk", "sbll"])
+def test_every_recorded_claim_has_its_case_and_awaits_the_full_run(study, outcomes):
+    names = FixtureStore().published(study)["ours"]["claims"]
+    assert {outcomes[f"{study}/{name}"].finding for name in names} == {"needs-full"}
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_replications_set_the_number_of_series(full):
+    assert sbk.study(4, Context(full=full, replications=2))["sbk"].shape[0] == 2
 
 
 @pytest.mark.parametrize(
     ("case_id", "panels"),
-    [
-        ("sbll/figure-5-efficiency-rises", 6),
-        ("sbll/figure-6-naive-as-good", 6),
-        ("sbk/figure-1-much-smaller", 1),
-        ("sbk/figure-3-time", 2),
-    ],
+    [("sbll/figure-5", 6), ("sbll/figure-6", 6), ("sbk/figure-1", 5), ("sbk/figure-3-time", 2)],
 )
-def test_figures_are_drawn(case_id, panels):
-    draw = next(iter(CASES[case_id].run(Context()).figures.values()))
-    figure = draw()
+def test_figures_are_drawn(case_id, panels, outcomes):
+    figure = next(iter(outcomes[case_id].verdict.figures.values()))()
     assert len(figure.axes) == panels
     assert all(panel.lines and panel.get_xlabel() and panel.get_ylabel() for panel in figure.axes)
-    if panels == 1:
+    if panels == 2:
         assert render(figure).startswith(b"\x89PNG")

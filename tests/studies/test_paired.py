@@ -47,23 +47,32 @@ def test_quotient_adds_the_standard_errors():
 
 
 @pytest.mark.parametrize(
-    ("value", "error", "literal", "finding"),
+    ("value", "error", "literal", "answer"),
     [
         (1.0, 0.01, None, "holds"),
-        (1.0, 0.1, None, "undecided"),
-        (1.04, 0.01, None, "undecided"),
-        (1.2, 0.01, None, "contradicted"),
-        (0.8, 0.01, None, "contradicted"),
+        (1.0, 0.1, None, "open"),
+        (1.04, 0.01, None, "open"),
+        (1.2, 0.01, None, "fails"),
+        (0.8, 0.01, None, "fails"),
         (1.0, 0.01, 1.01, "holds"),
-        (1.0, 0.01, 40.0, "undecided"),
-        (1.0, 0.01, np.nan, "undecided"),
-        (1.2, 0.01, 1.0, "undecided"),
-        (1.0, np.nan, None, "undecided"),
+        (1.0, 0.01, 40.0, "open"),
+        (1.0, 0.01, np.nan, "open"),
+        (1.2, 0.01, 1.0, "open"),
+        (1.0, np.nan, None, "open"),
     ],
 )
-def test_finding(value, error, literal, finding):
+def test_answer(value, error, literal, answer):
     estimate = Estimate(value, error, 500, True, literal)
-    assert Contrast("close", estimate, above=0.95, below=1.05).finding() == finding
+    assert Contrast("close", estimate, above=0.95, below=1.05).answer() == answer
+
+
+@pytest.mark.parametrize(
+    ("value", "literal", "answer"),
+    [(2, 0.1, "holds"), (0.5, 0.1, "fails"), (0.5, np.inf, "open"), (0.5, np.nan, "open")],
+)
+def test_an_erratic_statistic_only_stays_a_refutation(value, literal, answer):
+    estimate = Estimate(value, 0.01, 500, True, literal)
+    assert Contrast("higher", estimate, above=1, erratic=True).answer() == answer
 
 
 def test_density_is_a_gaussian_kernel_estimate():

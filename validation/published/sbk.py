@@ -7,14 +7,15 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from refimpl.core.types import Matrix, Vector
 from refimpl.simulation import sbk_expar2
 from refimpl_validation.case import Case, Context, KnownDifference, Verdict, judge
 from refimpl_validation.compare import compare
 from refimpl_validation.studies import figures, paired, sbk
-from refimpl_validation.studies.claims import Evidence, Study
+from refimpl_validation.studies.claims import Evidence, Readings, Study, answers
 from refimpl_validation.studies.paired import Contrast, Estimate
 from refimpl_validation.studies.replication import Replications
-from refimpl_validation.studies.sbk import EQUATIONS, ESTIMATORS, LENGTHS, SHORT
+from refimpl_validation.studies.sbk import EQUATIONS, LENGTHS
 from refimpl_validation.tolerances import CLOSED_FORM, PINNED
 
 STUDY = Study("sbk", "SBK", "SBK simulations")
@@ -22,48 +23,25 @@ STUDY = Study("sbk", "SBK", "SBK simulations")
 # "Much smaller" is by a quarter or more.
 _MUCH_SMALLER = 0.75
 _FIGURES = {4: 1, 5: 2}
-_REMARK = "The ratios are geometric means over the series; the literal ones are of the medians."
 
 
 def cases() -> Iterator[Case]:
-    for estimator, name, reading in (
-        ("SBK", "beats-local-linear-on-short-series", "SBK"),
-        ("SBLL", "beats-local-linear-read-as-sbll", "SBK, read with a local linear second stage,"),
-    ):
-        yield STUDY.claim(
-            name,
-            "Section 3.1",
-            f"{reading} has a lower MSE than local linear at n = 100 and 250, for both processes.",
-            partial(_beats, estimator),
-        )
-    for equation, figure in _FIGURES.items():
-        yield STUDY.claim(
-            f"figure-{figure}-much-smaller",
-            f"Figure {figure}",
-            f"For equation ({equation}) at n = 100 and 250, SBK's MSE is much smaller than local "
-            "linear's: by a quarter or more.",
-            partial(_much_smaller, equation),
-        )
-    yield STUDY.claim(
-        "figure-1-gap-closes",
-        "Figure 1",
-        "From n = 100 to 1,000, local linear's MSE comes down closer to SBK's.",
-        _gap_closes,
-    )
-    yield STUDY.claim(
-        "figure-2-gap-stays",
-        "Figure 2",
-        "With six lags SBK still leads at n = 1,000, and by more than with two.",
-        _gap_stays,
-    )
     yield STUDY.check(
-        "equation-4", "Equation (4)", "The process is the EXPAR that others simulate.", _garbled
+        "equation-4", "Equation (4)", "The process is the EXPAR of Cai, Fan and Yao.", _garbled
     )
     yield STUDY.claim(
-        "beats-local-linear-as-printed",
-        "Equation (4), Figure 1",
-        "With a2 taken literally, SBK has a lower MSE than local linear at n = 100 and 250.",
-        _beats_as_printed,
+        "figure-1",
+        "Figure 1",
+        "With two lags, SBK's MSE is much smaller than local linear's on short series, and the "
+        "two draw closer as n grows.",
+        _figure_1,
+    )
+    yield STUDY.claim(
+        "figure-2",
+        "Figure 2",
+        "With six lags, SBK does much better on short series, and local linear does not get as "
+        "close as with two.",
+        _figure_2,
     )
     yield STUDY.check("figure-3-time", "Figure 3", "SBK takes much less time.", _times)
     yield STUDY.check(
@@ -71,29 +49,76 @@ def cases() -> Iterator[Case]:
     )
 
 
-def _ratio(estimator: str, runs: Replications, length: int) -> Estimate:
-    """MSE over local linear's. The literal ratio is that of the medians, which boxplots show."""
-    mse = runs["mse"][:, LENGTHS.index(length)]
-    ours, theirs = (mse[:, list(ESTIMATORS).index(name)] for name in (estimator, "local linear"))
+def _ratio(ours: Vector, theirs: Vector) -> Estimate:
+    """The literal ratio is that of the medians, which boxplots show."""
     return paired.geometric_mean(ours / theirs, literal=np.median(ours) / np.median(theirs))
 
 
-def _contrast(
-    estimator: str, equation: int, length: int, below: float, context: Context
-) -> Contrast:
-    name = f"{estimator}/local linear, equation ({equation}), n = {length}"
-    return Contrast(name, _ratio(estimator, sbk.study(equation, context), length), below=below)
+def _much_smaller(ours: Matrix, theirs: Matrix) -> list[Contrast]:
+    return [
+        Contrast(f"SBK/LL, n = {n}", _ratio(ours[:, i], theirs[:, i]), below=_MUCH_SMALLER)
+        for i, n in enumerate(LENGTHS[:2])
+    ]
 
 
-def _beats(estimator: str, context: Context) -> Evidence:
-    contrasts = [_contrast(estimator, *cell, 1, context) for cell in product(EQUATIONS, SHORT)]
-    return Evidence(contrasts, [sbk.study(equation, context) for equation in EQUATIONS], _REMARK)
+def _narrowing(ours: Matrix, theirs: Matrix) -> Estimate:
+    """How much nearer the two geometric means lie at n = 1,000 than at n = 100."""
+    logs = np.log([ours[:, [0, -1]], theirs[:, [0, -1]]])
+    centres = logs.mean(axis=1, keepdims=True)
+    # To first order, each series' share in a geometric mean.
+    shares = np.exp(centres) * (1 + logs - centres)
+    gaps = shares[1] - shares[0]
+    return paired.mean(gaps * np.sign(gaps.mean(axis=0)) @ [1, -1])
 
 
-def _beats_as_printed(context: Context) -> Evidence:
-    runs = sbk.study(4, context, printed=True)
-    ratios = {f"SBK/local linear, n = {length}": _ratio("SBK", runs, length) for length in SHORT}
-    return Evidence([Contrast(*each, below=1) for each in ratios.items()], [runs], _REMARK)
+def _evidence(equation: int, readings: Readings, runs: list[Replications], words: str) -> Evidence:
+    by_reading = sbk.by_reading(runs[0])
+    ratios = {
+        reading: [paired.geometric_mean(each).value for each in (ours / theirs).T]
+        for reading, (ours, theirs) in by_reading.items()
+    }
+    table = pd.DataFrame(ratios, index=[f"n = {length}" for length in LENGTHS]).T
+    table["the claim"] = answers(readings)
+    draw = partial(figures.squared_errors, equation, runs[0])
+    return Evidence(
+        readings,
+        runs,
+        words,
+        tables={"SBK's MSE over local linear's": table},
+        figures={f"Figure {_FIGURES[equation]}, redrawn": draw},
+    )
+
+
+def _figure_1(context: Context) -> Evidence:
+    runs = sbk.study(4, context)
+    readings = {
+        reading: [*_much_smaller(*mse), Contrast("the gap narrows", _narrowing(*mse), above=0)]
+        for reading, mse in sbk.by_reading(runs).items()
+    }
+    words = (
+        "The paper gives no bandwidth. SBK leads by a quarter or more only when both rivals have a "
+        "narrow one and its pilot has fewer knots than section 2.1 suggests; with rule-of-thumb "
+        "bandwidths local linear is level or ahead."
+    )
+    return _evidence(4, readings, [runs], words)
+
+
+def _figure_2(context: Context) -> Evidence:
+    runs, readings = [sbk.study(5, context), sbk.study(4, context)], {}
+    six, two = (sbk.by_reading(each) for each in runs)
+    for reading, mse in six.items():
+        long, with_two = (_ratio(*(each[:, -1] for each in m)) for m in (mse, two[reading]))
+        readings[reading] = [
+            *_much_smaller(*mse),
+            Contrast("SBK/LL, n = 1000", long, below=1),
+            Contrast("that over equation (4)'s", paired.quotient(long, with_two), below=1),
+        ]
+    words = (
+        "Over all observed u it holds with every bandwidth that we tried. On the central 95% of u "
+        "it holds only with the narrowest: with the others local linear catches up, so much of "
+        "SBK's lead comes from the sparse tails."
+    )
+    return _evidence(5, readings, runs, words)
 
 
 def _garbled(context: Context) -> Verdict:
@@ -103,76 +128,31 @@ def _garbled(context: Context) -> Verdict:
         for printed in (True, False)
     )
     cause = (
-        "As printed, a2(u) = -0.437u - (0.659 + 1.26u exp(-3.89u²)) is unbounded, which no EXPAR "
-        "coefficient is. We take -0.437 - (0.659 + 1.26u) exp(-3.89u²): the same constants in the "
-        "form of a1, and the function that comes near the spline paper's Table 1."
+        "The brackets of a2 are misplaced: as printed it is unbounded, which no EXPAR coefficient "
+        "is. We take the same constants in the form of a1."
     )
     return judge(
         [compare("a2", literal, expar, CLOSED_FORM)],
         known=KnownDifference(cause, [compare("our a2", expar, ours["values"], PINNED)]),
         tables={"a2(u)": pd.DataFrame({"as printed": literal, "ours": expar}).T},
+        finding="misprint",
     )
-
-
-def _much_smaller(equation: int, context: Context) -> Evidence:
-    runs, rows = sbk.study(equation, context), {}
-    for (row, length), (column, name) in product(enumerate(LENGTHS), enumerate(ESTIMATORS)):
-        mse, ratio = runs["mse"][:, row, column], _ratio(name, runs, length)
-        rows[f"n = {length}, {name}"] = {
-            "median": np.median(mse),
-            "mean": mse.mean(),
-            "over local linear": ratio.value,
-            "std. error": ratio.value * ratio.standard_error,
-            "singular": int(runs["singular_window"][:, row, column].sum()),
-        }
-    draw = partial(figures.squared_errors, equation, runs)
-    caption = "MSE, and how many fits had a singular window"
-    return Evidence(
-        [_contrast("SBK", equation, length, _MUCH_SMALLER, context) for length in SHORT],
-        [runs],
-        _REMARK,
-        tables={caption: pd.DataFrame.from_dict(rows, orient="index")},
-        figures={f"Figure {_FIGURES[equation]}, redrawn": draw},
-    )
-
-
-def _gap_closes(context: Context) -> Evidence:
-    """The ratio must rise, and not so far past 1 that the gap is as wide the other way."""
-    runs = sbk.study(4, context)
-    ratios = runs["mse"][:, :, 0] / runs["mse"][:, :, -1]
-    short, long = ratios[:, 0], ratios[:, -1]
-    name = "SBK/local linear at n = 1000, {} that at n = 100"
-    contrasts = [
-        Contrast(name.format("over"), paired.geometric_mean(long / short), above=1),
-        Contrast(name.format("times"), paired.geometric_mean(long * short), below=1),
-    ]
-    remark = "The second is below 1 only if the long series' ratio is the nearer to 1."
-    return Evidence(contrasts, [runs], remark)
-
-
-def _gap_stays(context: Context) -> Evidence:
-    six = _contrast("SBK", 5, LENGTHS[-1], 1, context)
-    wider = paired.quotient(six.estimate, _ratio("SBK", sbk.study(4, context), LENGTHS[-1]))
-    contrasts = [six, Contrast("that ratio over equation (4)'s", wider, below=1)]
-    return Evidence(contrasts, [sbk.study(equation, context) for equation in EQUATIONS], _REMARK)
 
 
 def _times(context: Context) -> Verdict:
     runs = {equation: sbk.study(equation, context) for equation in EQUATIONS}
-    table = pd.concat(
-        pd.DataFrame(
-            run["seconds"].sum(axis=0),
-            index=[f"equation ({equation}), n = {length}" for length in LENGTHS],
-            columns=list(ESTIMATORS),
-        )
-        for equation, run in runs.items()
-    )
+    ratios = {}
+    for (equation, run), (row, length) in product(runs.items(), enumerate(LENGTHS)):
+        ours, theirs = run["seconds"][:, row].sum(axis=0)
+        # A coarse clock can read zero.
+        ratios[f"equation ({equation}), n = {length}"] = ours / theirs if theirs else np.nan
     return Verdict(
         "not-checkable",
-        "The figure times the authors' R programs on their computer, and we have neither. The "
-        "table and the figure have our own CPU times, which belong to our code and to this run.",
-        tables={"CPU time over local linear's": table.div(table["local linear"], axis=0)},
+        "The figure times the authors' R programs, which the paper does not give. Our own CPU "
+        "times would say nothing about theirs.",
+        tables={"Our CPU time": pd.DataFrame({"SBK over local linear": ratios})},
         figures={"Figure 3, redrawn": partial(figures.fitting_times, runs)},
+        finding="not-stated",
     )
 
 
@@ -181,4 +161,5 @@ def _quoted(context: Context) -> Verdict:
         "not-checkable",
         "The section reports a study by Harvill and Ray (2005). It prints neither the coefficients "
         "of that study's STAR and VAR(2) processes nor any of its errors.",
+        finding="not-stated",
     )

@@ -21,7 +21,7 @@ _STYLES = ("-", "--", ":", "-.")
 def efficiencies(
     example: str, runs: Mapping[int, Replications], lags: Mapping[int, list[int]]
 ) -> "Figure":
-    """SBLL Figures 1, 3 and 5: the first series' fits, and the densities of the efficiencies."""
+    """SBLL Figures 1, 3 and 5: the first series' fits, and the efficiencies over all u."""
     from refimpl.plotting import canvas
 
     figure, axes = canvas.panels(6, columns=2, width=9, height=2.6)
@@ -45,7 +45,7 @@ def efficiencies(
         )
     grid = np.linspace(0, 2, 301)
     for panel, order in zip(axes[4:], sbll.ORDERS, strict=True):
-        values = runs[order]["efficiency"][..., np.array(lags[order]) - 1]
+        values = runs[order]["efficiency"][:, :, 0, 0][..., np.array(lags[order]) - 1]
         _lines(
             panel,
             grid,
@@ -60,15 +60,17 @@ def efficiencies(
 
 
 def prediction_errors(example: str, runs: Mapping[int, Replications], *, capped: bool) -> "Figure":
-    """SBLL Figures 2, 4 and 6, by equation (9) or with the errors capped."""
+    """SBLL Figures 2, 4 and 6, by equation (9) or with the errors capped. u is clipped."""
     from refimpl.plotting import canvas
 
     figure, axes = canvas.panels(6, columns=2, width=9, height=2.6)
     leads = np.arange(1.0, sbll.STEPS + 1)
-    for panel, (length, order) in zip(axes, product((75, 250, 500), sbll.ORDERS), strict=True):
+    for panel, (length, order) in zip(
+        axes, product(sbll.FORECAST_LENGTHS, sbll.ORDERS), strict=True
+    ):
         run = runs[order]
         errors = np.sqrt(sbll.capped_losses(run).mean(axis=0)) if capped else sbll.rmpe(run)
-        errors = errors[sbll.LENGTHS.index(length)]
+        errors = errors[sbll.FORECAST_LENGTHS.index(length), 0]
         _lines(panel, leads, dict(zip(sbll.METHODS, errors, strict=True)))
         panel.set(title=f"p = {order}, n = {length}", xlabel="lead M", xticks=leads)
         panel.set_ylabel("capped RMPE, in s.d." if capped else "RMPE")
@@ -79,26 +81,34 @@ def prediction_errors(example: str, runs: Mapping[int, Replications], *, capped:
 
 
 def squared_errors(equation: int, runs: Replications) -> "Figure":
-    """SBK Figures 1 and 2."""
+    """SBK Figures 1 and 2, for each smoothing: over all u, with its own knots and second stage."""
     from refimpl.plotting import canvas
 
-    figure, (panel,) = canvas.panels(height=4)
-    places = np.arange(len(sbk.LENGTHS))
-    for column, (name, colour) in enumerate(zip(sbk.ESTIMATORS, canvas.PALETTE, strict=False)):
-        boxes = panel.boxplot(
-            runs["mse"][:, :, column],
-            positions=places + 0.26 * (column - 1),
-            widths=0.2,
-            patch_artist=True,
-            boxprops={"facecolor": colour},
-            medianprops={"color": "black"},
-            flierprops={"marker": ".", "markersize": 2, "markeredgecolor": colour},
-        )
-        boxes["boxes"][0].set_label(name)
-    panel.set_xticks(places, [str(length) for length in sbk.LENGTHS])
-    panel.set(yscale="log", xlabel="n", ylabel=f"MSE, function of lag {sbk.EQUATIONS[equation][1]}")
-    panel.set_title(f"Equation ({equation}): {runs.asked} series")
-    figure.legend(frameon=False, loc="outside lower center", ncols=3)
+    figure, axes = canvas.panels(len(sbk.SMOOTHINGS), columns=2, width=9, height=2.6, sharey=True)
+    places, lag = np.arange(len(sbk.LENGTHS)), sbk.EQUATIONS[equation][1]
+    for row, (panel, smoothing) in enumerate(zip(axes, sbk.SMOOTHINGS, strict=True)):
+        rivals = {
+            "SBK": runs["sbk"][:, :, row, 0, 0, 0],
+            "local linear": runs["local_linear"][:, :, row, 0],
+        }
+        for column, ((name, mse), colour) in enumerate(
+            zip(rivals.items(), canvas.PALETTE, strict=False)
+        ):
+            boxes = panel.boxplot(
+                mse,
+                positions=places + 0.3 * (column - 0.5),
+                widths=0.24,
+                patch_artist=True,
+                showfliers=False,
+                boxprops={"facecolor": colour},
+                medianprops={"color": "black"},
+            )
+            boxes["boxes"][0].set_label(name)
+        panel.set_xticks(places, [str(length) for length in sbk.LENGTHS])
+        panel.set(yscale="log", xlabel="n", ylabel=f"MSE, lag {lag}")
+        panel.set_title(str(smoothing), fontsize="medium")
+    axes[0].legend(frameon=False, fontsize="small")
+    figure.suptitle(f"Equation ({equation}): {runs.asked} series, outliers not drawn")
     return figure
 
 
@@ -110,7 +120,7 @@ def fitting_times(runs: Mapping[int, Replications]) -> "Figure":
     lengths = np.array(sbk.LENGTHS, dtype=float)
     for panel, (equation, run) in zip(axes, runs.items(), strict=True):
         times = 1000 * run["seconds"].mean(axis=0).T
-        _lines(panel, lengths, dict(zip(sbk.ESTIMATORS, times, strict=True)))
+        _lines(panel, lengths, dict(zip(("SBK", "local linear"), times, strict=True)))
         panel.set(title=f"Equation ({equation})", xlabel="n", ylabel="mean CPU ms", xticks=lengths)
         panel.set_ylim(bottom=0)
     axes[0].legend(frameon=False)

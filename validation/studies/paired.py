@@ -11,7 +11,7 @@ from refimpl.core.types import Array, Vector
 # One-sided: three standard errors of a normal estimate.
 TAIL = 0.00135
 
-Finding = Literal["holds", "contradicted", "undecided"]
+Answer = Literal["holds", "fails", "open"]
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,17 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Contrast:
-    """An estimate, and the range in which a claim puts it."""
+    """An estimate, and the range in which a claim puts it.
+
+    An ``erratic`` literal statistic hangs on a series or two. It cannot stand in the way of
+    showing a claim, but no claim is refuted against it.
+    """
 
     name: str
     estimate: Estimate
     above: float = -np.inf
     below: float = np.inf
+    erratic: bool = False
 
     @property
     def claimed(self) -> str:
@@ -55,18 +60,21 @@ class Contrast:
             return f"> {self.above:.3g}"
         return f"{self.above:.3g} to {self.below:.3g}"
 
-    def finding(self, tail: float = TAIL, *, literally: bool = True) -> Finding:
-        """The whole interval must lie inside the range, or outside it.
+    @property
+    def leans(self) -> bool:
+        """Whether the estimate and the paper's own statistic lie in the range."""
+        values = (self.estimate.value, None if self.erratic else self.estimate.literal)
+        return all(self.above < each < self.below for each in values if each is not None)
 
-        ``literally`` asks the paper's own statistic to lie on the same side.
-        """
+    def answer(self, tail: float = TAIL) -> Answer:
+        """The interval and the paper's statistic must all lie inside the range, or outside."""
         (low, high), literal = self.estimate.interval(tail), self.estimate.literal
-        inside = None if literal is None or not literally else self.above < literal < self.below
-        if self.above < low and high < self.below and inside in (None, True):
+        if self.above < low and high < self.below and self.leans:
             return "holds"
-        if (high < self.above or self.below < low) and inside in (None, False):
-            return "contradicted"
-        return "undecided"
+        outside = literal is None or literal < self.above or self.below < literal
+        if (high < self.above or self.below < low) and outside:
+            return "fails"
+        return "open"
 
 
 def mean(values: Vector) -> Estimate:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from refimpl.core.errors import DivergenceError, RefimplError
-from refimpl.core.types import Array, Matrix, Vector
+from refimpl.core.types import Array, Mask, Matrix, Vector
 from refimpl.parallel import map_tasks
 from refimpl.parallel.fingerprint import fingerprint
 from refimpl.simulation import FCARProcess
@@ -49,6 +49,17 @@ class Replications:
 
 
 _KEPT: dict[str, Replications] = {}
+
+
+def series_count(context: Context, *, quick: int, full: int) -> int:
+    """How many series the run asks of a study that has these two sizes."""
+    return context.replications or (full if context.full else quick)
+
+
+def central(u: Vector, share: float) -> Mask:
+    """The rows whose u lies in the middle ``share`` of its values."""
+    low, high = np.quantile(u, [(1 - share) / 2, (1 + share) / 2])
+    return np.asarray((low <= u) & (u <= high))
 
 
 def replicate(
