@@ -83,7 +83,9 @@ def verdicts_page(records: Sequence[Record]) -> str:
         f"{len(graded)} tables, figures and claims of the five papers, each counted once. "
         f"{_ORIGIN} `refimpl-validate --full -v -k CASE` shows the numbers behind a row, and "
         "`--html` redraws the figures. [Studies](studies.md) says how a simulated claim is judged, "
-        "and [Errata](errata.md) how we read each misprint and gap.",
+        "and [Errata](errata.md) how we read each misprint and gap. A reading is one way to settle "
+        "what a paper leaves open. In a capped RMPE no error counts for more than five standard "
+        "deviations of its series; `literal` is the paper's own statistic.",
         _table(["Finding", "Meaning", *papers, "All"], summary),
     ]
     for paper, source in _PAPERS.items():
@@ -116,12 +118,11 @@ def _statistics(record: Record) -> Iterator[str]:
 
 
 def _cell(value: Any) -> str:
+    """Three digits, but two decimals for a number that a paper may print so."""
     if isinstance(value, list):
         return ": ".join(map(_cell, value))
-    if isinstance(value, float) and value and not 1e-3 <= abs(value) < 1e4:
-        return f"{value:.0e}"
     if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() else f"{value:.{2 if abs(value) >= 2 else 3}f}"
+        return f"{value:.2f}" if 10 <= abs(value) < 1000 else f"{value:.3g}"
     return str(value)
 
 

@@ -24,8 +24,8 @@ _SHOWN = {
     "4.3": (5, {4: [3], 10: [3]}),
 }
 _WORDS = {
-    "4.1": "It does from n = 75 to 500 under every reading, clearly for p = 10. For p = 4 the gain "
-    "is small unless the tails of u are left out.",
+    "4.1": "From n = 75 to 500 it clearly does for p = 10. For p = 4 the gain is smaller, and "
+    "within Monte Carlo error under one reading of six.",
     "4.2": "With our repair of the process, it does for p = 4 on the central part of u. For p = 10 "
     "it moves away from 1 between n = 75 and 500, beyond doubt under five readings of six.",
     "4.3": "It does from n = 75 to 500, for both orders and under every reading.",
