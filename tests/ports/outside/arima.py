@@ -92,8 +92,9 @@ def _stationary(ar):
     return True
 
 
-def _orders(y, order, method, count):
+def _orders(y, order, trend, method, count):
     require(order.min() >= 0, "a negative order")
+    require(trend == "none" or not order[1], "a mean needs d = 0")
     varying(y)
     p, d, q = map(int, order)
     require(len(y) - d - p * (method == "css") > count, "too few rows")
@@ -102,7 +103,7 @@ def _orders(y, order, method, count):
 
 @implements("arima.evaluate")
 def evaluate(port, y, order, trend, exog, method, params, future_exog, steps):
-    p, d, q, m = _orders(y, order, method, len(params))
+    p, d, q, m = _orders(y, order, trend, method, len(params))
     ar, ma, rest = np.split(params, [p, p + q])
     if port.has("ma-sign"):
         ma = -ma
@@ -151,7 +152,7 @@ def fit(port, y, order, trend, exog, method):
     columns = np.ones((len(y), int(trend == "constant")))
     columns = columns if exog is None else np.hstack([columns, exog])
     count = order[0] + order[2] + columns.shape[1]
-    p, d, q, m = _orders(y, order, method, count)
+    p, d, q, m = _orders(y, order, trend, method, count)
     columns, errors = np.diff(columns, d, axis=0), np.diff(y, d)
     slopes, root = np.zeros(0), np.zeros((0, 0))
     if columns.size:

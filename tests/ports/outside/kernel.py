@@ -51,7 +51,7 @@ def root_weights(port, x, points, bandwidth, kernel):
 
 def check_sample(response, regressors, u):
     require(len(response) == len(regressors) == len(u), "unequal lengths")
-    require(len(u) > 2 * regressors.shape[1], "too few rows")
+    require(len(u) > regressors.shape[1], "too few rows")
     varying(u)
 
 

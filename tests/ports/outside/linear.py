@@ -64,6 +64,7 @@ def ar_fit(port, y, lags, trend, method, steps):
         freedom = len(resid) - (0 if port.has("variance-over-n") else fit.rank)
         sigma2, spread = port.total(resid**2) / freedom, fit.spread[has_constant:]
     else:
+        require(max(lags, default=0) == p, "Yule-Walker needs the lags 1 to p")
         mean, gamma = _moments(port, y, p, trend)
         inverse = forward_substitute(cholesky(toeplitz(gamma[:p])), np.eye(p))
         if port.recursive:
