@@ -27,8 +27,6 @@ SLIPS = {name: slip for table in KINDS.values() for name, slip in table.items()}
 # These change how many things there are, which shows as a shape.
 OF_COUNT = (
     "close-candidates-merged",
-    "dusk-by-strides",
-    "dusk-is-light",
     "half-rounded-down",
     "least-step",
     "repeated-knots-kept",
@@ -50,7 +48,7 @@ class WrongPort:
 
     @property
     def miscounts(self):
-        return self.slip in OF_COUNT
+        return self.slip in OF_COUNT or self.operation == "solar.daylight"
 
     @property
     def misjudges_rank(self):

@@ -163,7 +163,8 @@ class Sample:
         if port.has("coarse-then-fine", splits.shape[1] == 1 and len(splits) > 1024):
             coarse = 32 * np.argmin(scores[::32])
             scores[np.abs(np.arange(len(scores)) - coarse) > 32] = np.inf
-        close = splits[scores <= scores.min() + abs(scores.min()) * port.epsilon**0.4]
+        few = np.sort(np.argsort(scores, kind="stable")[:64])
+        close = splits[few[scores[few] <= scores.min() + abs(scores.min()) * port.epsilon**0.4]]
         sums = port.array([(self.fit(each, orders)[0].resid ** 2).sum() for each in close])
         first = first_least(sums)
         return close[first], sums[first]
