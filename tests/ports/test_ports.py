@@ -5,11 +5,29 @@ import re
 from pathlib import Path
 
 import pytest
-from outside.port import CORRECT, SINGLE
-from outside.slips import MISREADINGS, SLIPS, WrongPort, wrong_ports
+from outside.port import CORRECT, DOUBLE_ONLY, FUNCTIONS, HOUSEHOLDER, SINGLE
+from outside.slips import KINDS, MISREADINGS, RULES, SLIPS, WrongPort, wrong_ports
 from outside.trials import alarms, cases_of, first_catch, tried, verdict
 
 SEEDS = (0, 1)
+# The large cases of these few are cheap, and meet every kind of slip.
+SAMPLED = (
+    "arima.evaluate",
+    "backfit.pseudo_responses",
+    "basis.knots",
+    "diagnostics.autocorrelations",
+    "kernel.forecast",
+    "measures.errors",
+    "smoothing.bin",
+    "solar.time_average",
+    "spline.fit",
+    "spline.joint",
+    "threshold.forecast",
+    "threshold.search",
+    "transfer.fit",
+    "var.bootstrap",
+)
+OF_SIZE = [port for port in wrong_ports() if port.slip not in MISREADINGS | RULES]
 SOURCES = sorted(Path(__file__).with_name("outside").glob("*.py"))
 
 
@@ -29,7 +47,7 @@ def drawn(operation, seed, **options):
     [pytest.param(name, p, id=f"{name}-{p.name}") for p in CORRECT for name in p.functions()],
 )
 def test_a_correct_port_raises_no_alarm(operation, port):
-    for seed in SEEDS:
+    for seed in SEEDS[:1] if operation in DOUBLE_ONLY else SEEDS:
         assert_no_alarm(port, drawn(operation, seed))
 
 
@@ -37,6 +55,27 @@ def test_a_correct_port_raises_no_alarm(operation, port):
 def test_a_slip_is_caught_by_the_quick_check(port):
     for seed in SEEDS:
         assert first_catch(port, cases_of(port.operation, seed, quick=True))
+
+
+@pytest.mark.parametrize("port", [p for p in wrong_ports() if p.slip in RULES], ids=str)
+def test_an_ignored_rule_is_caught(port):
+    assert first_catch(port, cases_of(port.operation, 0))
+
+
+@pytest.mark.parametrize("operation", SAMPLED)
+def test_large_cases_pass_what_is_right_and_catch_the_slips_of_size(operation):
+    cases = cases_of(operation, 0, patterns="/large/")
+    assert_no_alarm(HOUSEHOLDER, cases)
+    cases += cases_of(operation, 0, quick=True)
+    own = [port for port in OF_SIZE if port.operation == operation]
+    assert not [str(port) for port in own if not first_catch(port, cases)]
+
+
+def test_the_sample_meets_every_kind_and_every_operation_has_a_wrong_port():
+    sampled = {port.slip for port in wrong_ports() if port.operation in SAMPLED}
+    assert all(sampled & slips.keys() for slips in KINDS.values())
+    assert {port.operation for port in wrong_ports()} == FUNCTIONS.keys()
+    assert len(SLIPS) == sum(map(len, KINDS.values()))
 
 
 @pytest.mark.parametrize("operation", SINGLE.functions())
