@@ -53,6 +53,8 @@ def _arima(
     if data == "slow":
         ar, ma = ar / 3, -0.95 * np.eye(1, ma_order)[0]
     y, x = samples.arma(rng, rows, tuple(ar), tuple(ma)), rng.standard_normal((rows, exog))
+    if data == "slow":
+        y[0] += 8  # A large error before the sample, which CSS takes to be zero.
     for _ in range(differences):
         y = np.cumsum(y)
     trend = "none" if differences else trend
