@@ -74,7 +74,8 @@ BIN = Sizes(
     {
         "rows": at(rows=LONGEST),
         "crowded-ends": at(rows=LONGEST, grid=2, x_range=True, truncate=False),
-        "grid": at(rows=THOUSANDS, grid=LONG),
+        # So far along a grid a share has 11 decimals. The heaps at the ends set a scale above that.
+        "grid": at(rows=THOUSANDS, grid=LONG, x_range=True, truncate=False),
     },
 )
 LOCPOLY = Sizes(
