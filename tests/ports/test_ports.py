@@ -51,6 +51,20 @@ def test_a_correct_port_raises_no_alarm(operation, port):
         assert_no_alarm(port, drawn(operation, seed))
 
 
+def test_a_zero_that_is_rounding_is_excused_and_an_error_there_is_not():
+    # A window holds one row, so a standard error is 0 or 3e-13, as its residual happens to round.
+    (case,) = cases_of("backfit.fit", 19, ids=["backfit.fit/fresh/sparse-3"])
+    right = HOUSEHOLDER.functions()["backfit.fit"]
+
+    def off_at_zeros(**inputs):
+        outputs = case.problem.reference.outputs
+        errors = outputs["standard_errors"]
+        return {**outputs, "standard_errors": errors + 1e-9 * (errors == 0)}
+
+    assert verdict({"backfit.fit": right}, case).status == "pass"
+    assert verdict({"backfit.fit": off_at_zeros}, case).status == "fail"
+
+
 @pytest.mark.parametrize("port", [p for p in wrong_ports() if p.slip in MISREADINGS], ids=str)
 def test_a_slip_is_caught_by_the_quick_check(port):
     for seed in SEEDS:

@@ -21,6 +21,7 @@ from refimpl_validation.tolerances.oracle import (
     LEAST_SHARE,
     SAFETY,
     TRIALS,
+    TRIALS_AT_ZERO,
     Profile,
 )
 
@@ -91,6 +92,12 @@ def sensitivity(operation: Operation, inputs: Values, outputs: Values, profile: 
     }
 
 
+def rare_rounding(operation: Operation, inputs: Values, outputs: Values) -> Values:
+    """The largest change of each element over many trials, in double precision."""
+    probe, names = _Probe(operation, inputs, outputs), _arrays(inputs)
+    return _largest(probe.trials(names, 2 * FLOAT64.epsilon, TRIALS_AT_ZERO), outputs)
+
+
 def near_and_far(
     operation: Operation, inputs: Values, outputs: Values, step: float
 ) -> Iterator[tuple[Values | None, Values | None]]:
@@ -158,8 +165,8 @@ class _Probe:
     inputs: Values
     outputs: Values
 
-    def trials(self, names: Sequence[str], step: float) -> list[Values]:
-        found = (self.trial(names, step, number) for number in range(TRIALS if names else 0))
+    def trials(self, names: Sequence[str], step: float, count: int = TRIALS) -> list[Values]:
+        found = (self.trial(names, step, number) for number in range(count if names else 0))
         return [changes for changes in found if changes is not None]
 
     def trial(self, names: Sequence[str], step: float, number: int) -> Values | None:

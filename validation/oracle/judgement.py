@@ -97,7 +97,10 @@ def _compare(
     alike = (np.isfinite(value) == np.isfinite(expected)) | margin.noise
     if not margin.judgeable and alike.all():
         return None
-    return _within(problem, name, value, expected, margin)
+    comparison = _within(problem, name, value, expected, margin)
+    if comparison.agrees or not alike.all():
+        return comparison
+    return _within(problem, name, value, expected, problem.margin_at_zeros(name, value, expected))
 
 
 def _within(

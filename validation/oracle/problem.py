@@ -3,7 +3,7 @@
 import copy
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from refimpl_validation.oracle.conditioning import (
     element_scale,
     is_discrete,
     near_and_far,
+    rare_rounding,
     run_quietly,
     sensitivity,
     usual_margin,
@@ -142,6 +143,10 @@ class Problem:
         )
 
     @cached_property
+    def _rare_rounding(self) -> Values:
+        return rare_rounding(self.operation, self.inputs, self.reference.outputs)
+
+    @cached_property
     def needs_double(self) -> bool:
         """Whether an edge or a tie is closer than the profile can resolve, yet not exactly met."""
         if self.profile is FLOAT64:
@@ -191,6 +196,22 @@ class Problem:
             bool(np.all((safety * change <= cap) | (HEADROOM * change <= usual))),
             (change > NOISE * scale) & (scale > 0) & np.isfinite(expected),
         )
+
+    def margin_at_zeros(self, name: str, value: Array, expected: Array) -> Margin:
+        """The margin after many more trials, if the value strays a little and at exact 0s alone."""
+        margin, tolerance = self.margin(name, expected), self.operation.outputs[name].tolerance
+        cap = WIDEST * element_scale(expected, tolerance, self.profile)
+        stray = (value < expected - margin.below) | (value > expected + margin.above)
+        slight = (expected == 0) & (np.abs(value) <= cap)
+        if self.numbers > SMALL or is_discrete(tolerance) or not slight[stray].all():
+            return margin
+        change = self._rare_rounding.get(name, np.zeros(0))
+        if change.shape != expected.shape:
+            return margin
+        # A change past the cap is a jump, which widens nothing.
+        wider = np.where(slight & (SAFETY * change <= cap), SAFETY * change, 0.0)
+        below, above = np.maximum(margin.below, wider), np.maximum(margin.above, wider)
+        return replace(margin, below=below, above=above)
 
 
 def count_numbers(values: Values) -> int:

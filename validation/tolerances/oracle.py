@@ -13,6 +13,9 @@ SAFE_ROWS = 365
 TRIALS = 4
 # Where it is, an element is given this share of the median response in its array.
 LEAST_SHARE = 0.1
+# An exact 0, such as the residual of a row that is fitted alone, can survive seven trials in eight
+# and be a rounding error in the rest. So many are made before a port is failed on one.
+TRIALS_AT_ZERO = 48
 # Where conditioning leaves fewer than four digits, a real mistake could hide in the margin.
 WIDEST = 1e-4
 # Parameters within 1e-4 of an optimum move the objective by about the square of that. Ten times
