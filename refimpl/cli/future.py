@@ -105,7 +105,9 @@ def _with_holidays_of(future: "pd.Index", past: "pd.Index") -> "pd.Index":
     if later.empty or later[0] - past[-1] > pd.Timedelta(days=_LONGEST_HOLIDAY):
         return past
     calendar = working_days(past.append(later))
-    return past if calendar is None else pd.DatetimeIndex(past, freq=calendar)
+    # pandas 2.2 replaces no calendar by another, so the old one goes first.
+    bare = pd.DatetimeIndex(past, freq=None)
+    return past if calendar is None else pd.DatetimeIndex(bare, freq=calendar)
 
 
 def _comparable(index: "pd.Index", past: "pd.Index") -> "pd.Index":

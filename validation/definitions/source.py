@@ -29,12 +29,14 @@ def _reached(start: list[Any], package: str) -> list[Any]:
     found = list(start)
     for value in found:
         if inspect.isfunction(value) and _is_in(value, package):
-            found += [each for each in dict.fromkeys(_mentioned(value)) if each not in found]
+            # In the order of the text: that of the instructions differs between Pythons.
+            named = [each for _, each in sorted(_mentioned(value), key=lambda pair: pair[0])]
+            found += [each for each in dict.fromkeys(named) if each not in found]
     return found
 
 
-def _mentioned(function: Any) -> Iterator[Any]:
-    """Our functions and classes that it names, bare or as ``module.name``."""
+def _mentioned(function: Any) -> Iterator[tuple[Any, Any]]:
+    """The place of each function or class of ours that it names, bare or as ``module.name``."""
     for code in _with_inner(function.__code__):
         before = None
         for step in dis.get_instructions(code):
@@ -46,7 +48,7 @@ def _mentioned(function: Any) -> Iterator[Any]:
                 before = None
             is_code = inspect.isfunction(before) or inspect.isclass(before)
             if is_code and (_is_in(before, _PLAIN) or _is_in(before, _ANSWERS)):
-                yield before
+                yield step.positions, before
 
 
 def _with_inner(code: CodeType) -> Iterator[CodeType]:
