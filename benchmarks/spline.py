@@ -3,7 +3,7 @@
 from harness import r_seconds, report, seconds, speed_up
 
 import refimpl as ri
-from refimpl.functional.estimators.spline import spline_design
+from refimpl.plain.bases import by_term
 from refimpl_validation import samples
 
 
@@ -14,7 +14,7 @@ def main() -> None:
         return ri.FCAR(y, lags=[1, 2, 3, 6, 8], delay=3).fit_spline(degree=3, knots=4, ar_order=8)
 
     model = fit().model
-    design = spline_design(fit().basis(model.functional_values), model.regressors)
+    design = by_term(model.regressors, fit().basis(model.functional_values))
     inputs = {"response": model.response, "design": design, "ar_order": 8}
     theirs = r_seconds("spline_default_arima", inputs)
     what = "Sunspot spline fit with AR(8) errors, times as fast as `arima(xreg=)`"

@@ -7,7 +7,6 @@ from refimpl.core.types import Array
 from refimpl.plain import regression
 
 CRITERIA = ("aic", "aicc", "bic")
-EXACT_FIT = "the model fits the data exactly, so it has no likelihood or criterion"
 
 
 def log_variance(resid: Array) -> float:
@@ -15,7 +14,7 @@ def log_variance(resid: Array) -> float:
     with np.errstate(divide="ignore"):
         value = regression.log_variance(resid)
     if resid.size > len(resid) ** 2 or np.isinf(value):
-        raise RefimplError(EXACT_FIT)
+        raise RefimplError("the model fits the data exactly, so it has no likelihood or criterion")
     return value
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.types import Array, Integers, Vector
+from refimpl.plain.regression import TIE
 from refimpl.plain.threshold import fewest_rows
 from refimpl.threshold.profile import candidate_cuts, ssr_curve, ssr_surface
 from refimpl.threshold.sample import Sample
@@ -16,9 +17,8 @@ from refimpl.threshold.sample import Sample
 SEARCHES = ("exhaustive", "sequential")
 # Time and memory grow with the square of this: the table of all pairs then takes 200 MB.
 MOST_CANDIDATES = 5_000
-# Sums of squares count as equal within this share of the lowest. The second share, of the
-# responses' own squares, is the rounding that an exact fit leaves.
-_EQUAL, _EXACT_FIT = 1e-12, 1e-26
+# This share of the responses' own squares is the rounding that an exact fit leaves.
+_EXACT_FIT = 1e-26
 
 
 class NoThresholdError(RefimplError):
@@ -91,7 +91,7 @@ def _first_lowest(ssr: Array, sample: Sample, trim: float) -> int:
     lowest = ssr.min()
     if np.isinf(lowest):
         raise _no_threshold(sample, trim)
-    return int(np.argmax(ssr <= lowest * (1 + _EQUAL) + _EXACT_FIT * np.sum(sample.response**2)))
+    return int(np.argmax(ssr <= lowest * (1 + TIE) + _EXACT_FIT * np.sum(sample.response**2)))
 
 
 def _no_threshold(sample: Sample, trim: float) -> NoThresholdError:

@@ -9,7 +9,7 @@ from refimpl.core.bases import SplineBasis, place_knots
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.types import Integers, Matrix, Vector
 from refimpl.functional.estimators.designs import LagDesign
-from refimpl.functional.estimators.spline import spline_design
+from refimpl.plain.bases import by_term
 from refimpl.plain.regression import RANK_CUTOFF, column_scale, information_criterion
 from refimpl.simulation import spline_expar
 from refimpl_validation.case import Context
@@ -65,7 +65,7 @@ def measure(
     for cell in np.ndindex(shape):
         basis = SplineBasis(place_knots(u, KNOTS[cell[1]]), DEGREES[cell[0]], "b-spline")
         values = basis(np.concatenate([grid, u]))
-        design = spline_design(values[len(grid) :], sample.regressors)
+        design = by_term(sample.regressors, values[len(grid) :])
         coefficients, ssr[cell], rank[cell] = _both_fits(y, design)
         estimate = values[: len(grid)] @ coefficients.reshape(2, -1).T
         rase[cell] = np.mean((estimate - truth) ** 2, axis=0).sum()

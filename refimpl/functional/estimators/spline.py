@@ -65,15 +65,10 @@ class SplineFit:
         return np.where(leak > 1e-6 * np.linalg.norm(scaled, axis=1), np.inf, np.sqrt(variances))
 
 
-def spline_design(basis: Matrix, regressors: Matrix) -> Matrix:
-    """The columns ``B_s(u) x_j`` of equation (2), ordered by regressor j and then by s."""
-    return by_term(regressors, basis)
-
-
 def design_of(bases: Bases, regressors: Matrix, u: Vector) -> Matrix:
-    """:func:`spline_design` at u."""
+    """The columns ``B_s(u) x_j`` of equation (2), by regressor j and then by s."""
     if isinstance(bases, SplineBasis):
-        return spline_design(bases(u), regressors)
+        return by_term(regressors, bases(u))
     return np.hstack([basis(u) * x[:, None] for basis, x in zip(bases, regressors.T, strict=True)])
 
 
