@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from refimpl.core.checks import check_choice
 from refimpl.core.errors import RefimplError, warn
 from refimpl.core.inputs import (
     aligned,
@@ -13,10 +14,13 @@ from refimpl.core.inputs import (
     as_frame,
     check_magnitude,
     check_varies,
+    refuse_missing,
     same_labels,
 )
 from refimpl.core.time_index import check_time_order, future_index
-from refimpl.core.types import Array, Data, Labelled, Matrix
+from refimpl.core.types import Array, Data, Integers, Labelled, Mask, Matrix
+
+MISSING = ("refuse", "skip")
 
 
 class Model:
@@ -31,17 +35,38 @@ class Model:
         A forecast takes their future values under the same keywords.
     specification : dict
         The model's other keywords.
+    missing : {"refuse", "skip"}
+        With "skip" the data keep their holes, as NaN, and the rows that would read one are left
+        out of the fit.
     """
 
     univariate: ClassVar[bool] = True
 
+    missing: str = "refuse"
+    # Which rows of the data a fit may use, and how far back a row reads. See skip_holes.
+    _usable: Mask | None = None
+    _reach: int = 0
+
     def __init__(
-        self, y: Data, outside_series: Mapping[str, Data | None], specification: Mapping[str, Any]
+        self,
+        y: Data,
+        outside_series: Mapping[str, Data | None],
+        specification: Mapping[str, Any],
+        missing: str = "refuse",
     ) -> None:
         given = {name: series for name, series in outside_series.items() if series is not None}
-        self.outside_series = aligned(y=y, **given)
-        self.data = self.outside_series.pop("y")
+        self.missing = check_choice(missing, "missing", MISSING)
+        self.outside_series = aligned(True, y=y, **given)
         self.specification = dict(specification)
+        if missing == "skip":
+            self.specification["missing"] = missing
+        for name, frame in self.outside_series.items():
+            if missing == "refuse":
+                advice = '. missing="skip" fits around them'
+                refuse_missing(frame.to_numpy(), name, frame.index, advice)
+            elif frame.isna().all().any():
+                raise RefimplError(f"{name} has a series whose values are all missing")
+        self.data = self.outside_series.pop("y")
         if self.univariate and self.data.shape[1] != 1:
             raise RefimplError(
                 f"{type(self).__name__} models one series, but y has {self.data.shape[1]} columns"
@@ -50,15 +75,57 @@ class Model:
             raise RefimplError(f"the series is too short: it has {len(self.data)} observations")
         check_time_order(self.data.index)
         for name, column in self.data.items():
-            check_varies(column.to_numpy(), f"the series {name!r}")
+            check_varies(column.dropna().to_numpy(), f"the series {name!r}")
         for name, frame in self.outside_series.items():
             for column in frame.to_numpy().T:
-                check_magnitude(column, name)
+                check_magnitude(column[~np.isnan(column)], name)
 
     @property
     def values(self) -> Matrix:
         """The modelled series as a (time, series) array."""
         return np.ascontiguousarray(self.data.to_numpy())
+
+    @property
+    def has_holes(self) -> bool:
+        """Whether a value is missing from the data or from an outside series."""
+        frames = [self.data, *self.outside_series.values()]
+        return self.missing == "skip" and any(np.isnan(each.to_numpy()).any() for each in frames)
+
+    def skip_holes(self, *columns: Array, coefficients: int) -> None:
+        """Leave out of the sample each row at which the response or one of ``columns`` is NaN.
+
+        A model with holes calls this once. The columns are all that its rows read, such as the
+        lags and the delay variable, for the data's last rows.
+        """
+        self._reach = len(self.data) - len(columns[0])
+        rows = np.column_stack([self.values[self._reach :], *columns])
+        self._usable = np.r_[np.zeros(self._reach, dtype=bool), ~np.isnan(rows).any(axis=1)]
+        if (count := int(self._usable.sum())) <= coefficients:
+            raise RefimplError(
+                f"the holes leave {count} complete rows, and {coefficients} coefficients need at "
+                f"least {coefficients + 1}: use fewer lags"
+            )
+
+    def complete(self, rows: Array) -> Array:
+        """Of an array for the data's last rows, those that no hole spoils."""
+        return rows if self._usable is None else rows[self._usable[len(self.data) - len(rows) :]]
+
+    def sample_times(self, count: int) -> Integers:
+        """The positions in the data of the sample's last ``count`` rows."""
+        times = np.arange(len(self.data)) if self._usable is None else np.flatnonzero(self._usable)
+        return times[len(times) - count :]
+
+    def check_end(self) -> None:
+        """Refuse to forecast from an end whose lags are not all there."""
+        if self._usable is None:
+            return
+        for name, frame in {"y": self.data, **self.outside_series}.items():
+            end = frame.iloc[len(frame) - self._reach :]
+            for label in end.index[end.isna().any(axis=1)][-1:]:
+                raise RefimplError(
+                    f"a forecast starts from the last {self._reach} rows, and {name} is missing at "
+                    f"{label}: fill that value, or end the data before the hole"
+                )
 
     def with_data(self, y: Data, **outside_series: Data) -> Self:
         """The same specification on other data, such as a longer or a shorter stretch."""
@@ -71,8 +138,10 @@ class Model:
         return type(self)(y, **keywords)
 
     def label(self, values: Array, index: pd.Index | None = None) -> Labelled:
-        """Name values after the modelled series. By default they are the data's last rows."""
-        if index is None:
+        """Name values after the modelled series. By default they are the sample's last rows."""
+        if index is None and self._usable is not None and len(values) < len(self.data):
+            index = self.data.index[self.sample_times(len(values))]
+        elif index is None:
             index = self.data.index[len(self.data) - len(values) :]
         frame = pd.DataFrame(values.reshape(len(index), -1), index=index, columns=self.data.columns)
         return frame.iloc[:, 0] if self.univariate else frame

@@ -15,7 +15,7 @@ from refimpl.core.diagnostics import autocorrelations
 from refimpl.core.errors import RefimplError, warn
 from refimpl.core.summary import Summarised
 from refimpl.core.time_index import forecast_index
-from refimpl.core.types import Array, Data, Labelled, Matrix, Seed
+from refimpl.core.types import Array, Data, Integers, Labelled, Matrix, Seed
 from refimpl.forecasting import engine
 from refimpl.forecasting.forecast import RUNAWAY, Forecast
 
@@ -56,7 +56,8 @@ class Result(Summarised):
     @property
     def fittedvalues(self) -> Labelled:
         """The data less the residuals."""
-        return self.model.label(self.model.values[-self.nobs :] - self._resid_matrix)
+        fitted = self.model.values[self._times] - self._resid_matrix
+        return self.model.label(fitted, self.resid.index)
 
     @property
     def ssr(self) -> float:
@@ -67,13 +68,14 @@ class Result(Summarised):
         """Draw the fitted values over the data."""
         from refimpl.plotting.fits import plot_fitted
 
-        return plot_fitted(self.model.data, pd.DataFrame(self.fittedvalues).to_numpy())
+        return plot_fitted(self.model.data, self._with_holes(pd.DataFrame(self.fittedvalues)))
 
     def diagnostics(self, lags: int | None = None) -> pd.DataFrame:
         """The residuals' ACF, PACF and Ljung-Box test at each lag, for each equation."""
+        resid, spent = self._with_holes(self._resid_matrix), self._error_parameters
         tables = {
-            name: autocorrelations(column, lags, fitted_parameters=self._error_parameters)
-            for name, column in pd.DataFrame(self.resid).items()
+            name: autocorrelations(column, lags, fitted_parameters=spent, missing="skip")
+            for name, column in zip(self.model.data.columns, resid.T, strict=True)
         }
         return next(iter(tables.values())) if self.model.univariate else pd.concat(tables)
 
@@ -119,6 +121,7 @@ class Result(Summarised):
         if indices is not None and method != "bootstrap":
             raise RefimplError('indices are the draws of method="bootstrap"')
         model = self._check_history(history)
+        model.check_end()
         future = {name: values for name, values in future.items() if values is not None}
         for name in future.keys() - model.outside_series.keys():
             raise RefimplError(
@@ -189,6 +192,18 @@ class Result(Summarised):
         return history
 
     @property
+    def _times(self) -> Integers:
+        """The position in the data of each residual."""
+        return self.model.sample_times(self.nobs)
+
+    def _with_holes(self, rows: Any) -> Matrix:
+        """A row for each residual, laid out from the first one's time to the data's end."""
+        times = self._times
+        spread = np.full((len(self.model.data) - times[0], rows.shape[1]), np.nan)
+        spread[times - times[0]] = rows
+        return spread
+
+    @property
     def _resid_matrix(self) -> Matrix:
         return self.resid.to_numpy().reshape(self.nobs, -1)
 
@@ -204,9 +219,11 @@ class Result(Summarised):
     def _facts(self) -> dict[str, object]:
         index = self.resid.index
         ends = index[[0, -1]].astype(str) if index.nlevels == 1 else index[[0, -1]]
+        skipped = len(self.model.data) - self._times[0] - self.nobs
+        rows = f"{self.nobs} rows" + f", and {skipped} skipped" * bool(skipped)
         return {
             "Series": ", ".join(map(str, self.model.data.columns)),
-            "Sample": f"{ends[0]} to {ends[1]} ({self.nobs} rows)",
+            "Sample": f"{ends[0]} to {ends[1]} ({rows})",
             "Sum of squares": self.ssr,
         }
 

@@ -17,28 +17,29 @@ LARGEST_VALUE = 1e60
 SMALLEST_SPREAD = 1e-60
 
 
-def as_array(data: Any, name: str) -> Array:
-    """A finite float64 copy of any shape."""
+def as_array(data: Any, name: str, *, holes: bool = False) -> Array:
+    """A finite float64 copy of any shape. ``holes`` lets missing values through, as NaN."""
     values = _to_floats(data, name)
     labels = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
-    _refuse(np.isnan(values), f"{name} has missing values (NaN)", labels)
+    if not holes:
+        refuse_missing(values, name, labels)
     _refuse(np.isinf(values), f"{name} has infinite values", labels)
     too_large = f"{name} needs rescaling: it has values beyond {LARGEST_VALUE:g}"
     _refuse(np.abs(values) > LARGEST_VALUE, too_large, labels)
     return values
 
 
-def as_vector(data: Any, name: str) -> Vector:
+def as_vector(data: Any, name: str, *, holes: bool = False) -> Vector:
     """A finite vector, which may be empty. A number or a single column will do."""
-    values = as_array(data, name)
+    values = as_array(data, name, holes=holes)
     if values.ndim > 2 or (values.ndim == 2 and values.shape[1] != 1):
         raise RefimplError(f"{name} must be one-dimensional, not of shape {values.shape}")
     return values.reshape(-1)
 
 
-def as_matrix(data: Any, name: str) -> Matrix:
+def as_matrix(data: Any, name: str, *, holes: bool = False) -> Matrix:
     """A finite matrix with at least one row and column. A vector becomes one column."""
-    values = as_array(data, name)
+    values = as_array(data, name, holes=holes)
     if values.ndim not in (1, 2):
         raise RefimplError(f"{name} must be a series or a table, not of shape {values.shape}")
     if values.size == 0:
@@ -46,9 +47,9 @@ def as_matrix(data: Any, name: str) -> Matrix:
     return np.ascontiguousarray(values.reshape(len(values), -1))
 
 
-def as_frame(data: Data, name: str) -> pd.DataFrame:
+def as_frame(data: Data, name: str, *, holes: bool = False) -> pd.DataFrame:
     """A finite table with the caller's labels. Unnamed columns are called after ``name``."""
-    values = as_matrix(data, name)
+    values = as_matrix(data, name, holes=holes)
     columns: Any
     if isinstance(data, pd.DataFrame):
         columns = data.columns
@@ -65,9 +66,9 @@ def as_frame(data: Data, name: str) -> pd.DataFrame:
     return pd.DataFrame(values, index=index, columns=columns)
 
 
-def aligned(**series: Data) -> dict[str, pd.DataFrame]:
+def aligned(holes: bool = False, /, **series: Data) -> dict[str, pd.DataFrame]:
     """Tables on one index. Labelled inputs must agree; unlabelled ones take their index."""
-    frames = {name: as_frame(data, name) for name, data in series.items()}
+    frames = {name: as_frame(data, name, holes=holes) for name, data in series.items()}
     labelled = [name for name, data in series.items() if isinstance(data, pd.Series | pd.DataFrame)]
     leader = (labelled or list(frames))[0]
     index = frames[leader].index
@@ -87,6 +88,11 @@ def aligned(**series: Data) -> dict[str, pd.DataFrame]:
 def same_labels(first: pd.Index, second: pd.Index) -> bool:
     """Whether two indexes name the same rows. One instant in two time zones is one label."""
     return bool(_common_form(first).equals(_common_form(second)))
+
+
+def refuse_missing(values: Array, name: str, labels: pd.Index | None, advice: str = "") -> None:
+    """Name the first rows that hold a NaN."""
+    _refuse(np.isnan(values), f"{name} has missing values (NaN)", labels, advice)
 
 
 def check_varies(values: Vector, name: str) -> None:
@@ -153,7 +159,7 @@ def _to_floats(data: Any, name: str) -> Array:
     return floats
 
 
-def _refuse(bad: Any, message: str, labels: pd.Index | None) -> None:
+def _refuse(bad: Any, message: str, labels: pd.Index | None, advice: str = "") -> None:
     if not np.any(bad):
         return
     rows = np.unique(np.nonzero(np.atleast_1d(bad))[0])
@@ -162,4 +168,5 @@ def _refuse(bad: Any, message: str, labels: pd.Index | None) -> None:
         for row in rows[:5]
     ]
     more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
-    raise RefimplError(f"{message} at position{'s' * (len(rows) > 1)} {', '.join(shown)}{more}")
+    places = f"position{'s' * (len(rows) > 1)} {', '.join(shown)}{more}"
+    raise RefimplError(f"{message} at {places}{advice}")

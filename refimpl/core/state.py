@@ -108,7 +108,7 @@ def _weights(given: Any, data: pd.DataFrame, argument: str) -> Vector | None:
                 raise RefimplError(f"{argument} names {name!r}, but the columns are {columns}")
         given = [given.get(column, 0.0) for column in columns]
         return as_vector(given, f"the weights of {argument}")
-    values = as_array(given, argument)
+    values = as_array(given, argument, holes=True)
     if values.shape in ((len(data),), (len(data), 1)):
         return None
     if values.shape != (len(columns),) or isinstance(given, pd.Series):
@@ -116,4 +116,4 @@ def _weights(given: Any, data: pd.DataFrame, argument: str) -> Vector | None:
             f"{argument} has shape {values.shape}: an outside series needs the data's length, "
             f"{len(data)}, and weights need one number for each of {columns}"
         )
-    return values
+    return as_array(values, argument)

@@ -64,7 +64,7 @@ class Forecast:
             return 0
         past = self.history.to_numpy()
         paths = self.mean.to_numpy()[None] if self.paths is None else self.paths
-        low, high = past.min(axis=0), past.max(axis=0)
+        low, high = np.nanmin(past, axis=0), np.nanmax(past, axis=0)
         excess = np.maximum(np.abs(paths - (low + high) / 2) / (high - low) - 1.5, 0)
         if excess.mean(axis=0).max() <= _TOLERATED_PULL:
             return 0

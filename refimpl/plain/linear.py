@@ -152,15 +152,21 @@ class Autocorrelations(NamedTuple):
 
 
 def autocorrelations(y: Vector, last_lag: int, fitted_parameters: int = 0) -> Autocorrelations:
-    """The ACF, the PACF by Durbin and Levinson's recursion, and Ljung and Box's test."""
-    n, lags = len(y), np.arange(1, last_lag + 1)
-    gamma = autocovariances(demean(y), last_lag)
+    """The ACF, the PACF by Durbin and Levinson's recursion, and Ljung and Box's test.
+
+    A missing value stands at the mean, and the test counts the pairs that are there.
+    """
+    present, lags = ~np.isnan(y), np.arange(1, last_lag + 1)
+    n, centred = int(present.sum()), np.zeros(len(y))
+    centred[present] = demean(y[present])
+    pairs = np.array([max(np.sum(present[lag:] & present[:-lag]), 1) for lag in lags])
+    gamma = autocovariances(centred, last_lag)
     acf = gamma[1:] / gamma[0]
     ar, pacf = np.empty(0), np.empty(last_lag)
     for h in range(last_lag):
         pacf[h] = (acf[h] - ar @ acf[:h][::-1]) / (1 - ar @ acf[:h])
         ar = np.append(ar - pacf[h] * ar[::-1], pacf[h])
-    statistics = n * (n + 2) * np.cumsum(acf**2 / (n - lags))
+    statistics = n * (n + 2) * np.cumsum(acf**2 / pairs)
     df = lags - fitted_parameters
     pvalues = scipy.special.chdtrc(df[df > 0], statistics[df > 0])
     return Autocorrelations(acf, pacf, statistics, pvalues)

@@ -1,12 +1,14 @@
 """For each rule, the definitions as a port that ignores it would have them.
 
 A breach names a function, a piece of its source, and what takes that piece's place. A rule that
-says what to refuse has the words of the reference's refusal in place of breaches.
+says what to refuse has the words of the reference's refusal in place of breaches. The files
+``breaches_*.py`` beside this one add their own ``BREACHES`` and ``REFUSALS``.
 """
 
 import inspect
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 
 _UNTRIMMED = ("threshold.admissible_residuals", "count < fewest or count <= own.shape[1]")
 _CUTOFF_AT = ("regression.rank", "RANK_CUTOFF *")
@@ -250,6 +252,10 @@ REFUSALS = {
     "knot-on-an-end": "inside",
     "eleven-training-rows": "short",
 }
+
+for _path in sorted(Path(__file__).parent.glob("breaches_*.py")):
+    BREACHES |= getattr(import_module(_path.stem), "BREACHES", {})
+    REFUSALS |= getattr(import_module(_path.stem), "REFUSALS", {})
 
 
 @contextmanager
