@@ -22,9 +22,11 @@ if TYPE_CHECKING:
     from refimpl.forecasting import *  # noqa: F403
     from refimpl.functional import *  # noqa: F403
     from refimpl.linear import *  # noqa: F403
+    from refimpl.preparation import *  # noqa: F403
     from refimpl.smoothing import *  # noqa: F403
     from refimpl.threshold import *  # noqa: F403
     from refimpl.transfer import *  # noqa: F403
+    from refimpl.transition import *  # noqa: F403
 
 __version__ = "0.2.0"
 
@@ -39,7 +41,9 @@ _FAMILIES = (
     "functional",
     "smoothing",
     "threshold",
+    "transition",
     "transfer",
+    "preparation",
     "files",
 )
 _NAMESPACES = ("datasets", "plain", "plotting", "simulation", "solar", "speleothem")

@@ -19,9 +19,11 @@ _SECTIONS = {
     "base": "What every model and result has",
     "linear": "Linear models",
     "threshold": "Threshold models",
+    "transition": "Smooth transitions",
     "functional": "Functional coefficients",
     "transfer": "Transfer functions",
     "smoothing": "Smoothing",
+    "preparation": "Preparing a series",
     "forecasting": "Forecasts and their evaluation",
     "files": "Files",
     "core": "Bases, errors and warnings",
@@ -31,7 +33,7 @@ _NAMESPACES = ("datasets", "plotting", "simulation", "solar", "speleothem")
 _INTERNAL = {
     *("arguments", "at_thresholds", "collect", "design", "exog", "extend", "from_fit"),
     *("from_smoother", "label", "outside", "respecified", "response", "sample", "smoother"),
-    *("univariate", "upcoming"),
+    *("univariate", "upcoming", "skip_holes", "complete", "sample_times", "check_end"),
 }
 
 

@@ -31,6 +31,8 @@ _FAMILIES = {
     "AR and VAR": ("ar", "var", "diagnostics"),
     "ARIMA": ("arima",),
     "Threshold": ("threshold",),
+    "Linearity": ("linearity",),
+    "STAR and EXPAR": ("star", "expar"),
     "Splines": ("basis", "spline"),
     "Penalised": ("penalised",),
     "Kernel": ("kernel", "fcar"),
@@ -38,7 +40,7 @@ _FAMILIES = {
     "Smoothing": ("smoothing",),
     "Transfer": ("transfer",),
     "Solar": ("solar",),
-    "Simulate, score": ("simulation", "measures", "rolling"),
+    "Simulate, score": ("simulation", "measures", "rolling", "preparation", "forecast"),
 }
 _FAMILY_OF = {word: family for family, words in _FAMILIES.items() for word in words}
 

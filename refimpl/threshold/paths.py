@@ -1,0 +1,169 @@
+"""What a threshold fit simulates: forecasts, new series and impulse responses."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from refimpl.base import ParametricResult
+from refimpl.base.result import Future
+from refimpl.core.checks import check_choice, check_integer, check_number
+from refimpl.core.errors import RefimplError
+from refimpl.core.inputs import as_vector
+from refimpl.core.types import Array, Data, Labelled, Matrix, Seed, Vector
+from refimpl.forecasting import engine
+from refimpl.threshold.dynamics import Dynamics
+from refimpl.threshold.impulse import responses_by_regime
+from refimpl.threshold.specification import ThresholdSpecification
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class ThresholdPaths(ParametricResult):
+    """The part of a threshold fit that runs it forward."""
+
+    model: ThresholdSpecification
+    thresholds: Vector
+    regime: pd.Series
+    threshold_values: pd.Series
+    _coefficients: Array
+
+    def simulate(
+        self,
+        n: int | None = None,
+        *,
+        method: str = "monte-carlo",
+        seed: Seed = None,
+        indices: Any = None,
+    ) -> Labelled:
+        """Draw a series from the fit, starting from the data's first rows.
+
+        Parameters
+        ----------
+        n : int, optional
+            Its length, the data's by default. Outside series stay as observed, and so limit it.
+        method : {"monte-carlo", "bootstrap"}
+            Gaussian errors with each regime's covariance, or resampled residuals.
+        seed : int or numpy.random.Generator, optional
+        indices : array_like, optional
+            The bootstrap's draws: a 0-based row of ``resid`` for each row after the first ones.
+        """
+        model, length = self.model, len(self.model.data)
+        check_choice(method, "method", ("monte-carlo", "bootstrap"))
+        n = length if n is None else check_integer(n, "n", minimum=model.start + 1)
+        if n > length and model.outside_series:
+            raise RefimplError(f"the outside series end after {length} rows, so n cannot be {n}")
+        steps, width = n - model.start, model.data.shape[1]
+        engine.check_size(1, steps, width)
+        first_rows = model.values[: model.start]
+        process = self._dynamics.process(first_rows, model.outside, model.exog, model.start)
+        if method == "bootstrap":
+            given = None if indices is None else as_vector(indices, "indices")[None]
+            rows = engine.resampling_indices(given, pool=self.nobs, paths=1, steps=steps, seed=seed)
+            run = engine.bootstrap(process, self._resid_matrix, rows)
+        elif indices is None:
+            normals = engine.normal_draws(paths=1, steps=steps, width=width, seed=seed)
+            run = engine.advance(process, normals, standardised=True)
+        else:
+            raise RefimplError('indices are the draws of method="bootstrap"')
+        index = model.data.index[:n] if n <= length else pd.RangeIndex(n)
+        return model.label(np.vstack([first_rows, run.paths[0]]), index)
+
+    def impulse_responses(
+        self,
+        steps: int = 10,
+        *,
+        impulse: Hashable | None = None,
+        shock: Data | None = None,
+        size: float = 1.0,
+        paths: int = 200,
+        seed: Seed = None,
+        indices: Any = None,
+    ) -> Labelled:
+        """Generalised impulse responses, by the regime in which the shock strikes.
+
+        Each row of the sample is a starting point, and the regime may change afterwards. Outside
+        series take their observed course, so with them the last ``steps`` rows are left out.
+
+        Parameters
+        ----------
+        steps : int
+            The last step; the shock strikes at step 0.
+        impulse : name, optional
+            The series whose error moves by one standard deviation, the first by default. The
+            other errors move by their regression on it.
+        shock : array_like, optional
+            In place of ``impulse``: what is added to each series' error.
+        size : float
+            Multiplies the shock. Responses are neither proportional nor symmetric in it.
+        paths : int
+            How many paths of resampled residuals follow each starting point.
+        seed : int or numpy.random.Generator, optional
+        indices : array_like, optional
+            In place of ``paths`` and ``seed``: 0-based rows of ``resid``, (path, steps + 1).
+
+        Returns
+        -------
+        Series or DataFrame
+            A row for each (regime, step), and a column for each series that responds.
+        """
+        length = check_integer(steps, "steps", maximum=engine.MOST_STEPS) + 1
+        moved = check_number(size, "size") * self._shock(impulse, shock)
+        rows = engine.resampling_indices(
+            indices, pool=self.nobs, paths=paths, steps=length, seed=seed, width=len(moved)
+        )
+        responses = responses_by_regime(
+            self.model, self._dynamics, self.regime.to_numpy(), self._resid_matrix[rows], moved
+        )
+        levels = [range(len(responses)), range(length)]
+        return self.model.label(
+            responses, pd.MultiIndex.from_product(levels, names=["regime", "step"])
+        )
+
+    def _shock(self, impulse: Hashable | None, shock: Data | None) -> Vector:
+        columns = list(self.model.data.columns)
+        if shock is not None:
+            moved = as_vector(shock, "shock")
+            if impulse is not None or len(moved) != len(columns):
+                raise RefimplError(f"give either impulse, or shock with a number for {columns}")
+            return moved
+        if impulse is not None and not (isinstance(impulse, Hashable) and impulse in columns):
+            raise RefimplError(f"impulse names {impulse!r}, but the columns are {columns}")
+        struck = 0 if impulse is None else columns.index(impulse)
+        covariances = self._error_covariance[struck]
+        if covariances[struck] == 0:
+            raise RefimplError("the model fits the data exactly, so give the shock as shock=")
+        return np.asarray(covariances / np.sqrt(covariances[struck]))
+
+    @property
+    def _error_covariance(self) -> Matrix:
+        return self._resid_matrix.T @ self._resid_matrix / (self.nobs - len(self.params))
+
+    @property
+    def _regime_covariances(self) -> Array:
+        covariances = []
+        for regime, columns in enumerate(self.model.terms.columns):
+            resid = self._resid_matrix[self.regime.to_numpy() == regime]
+            covariances.append(resid.T @ resid / (len(resid) - len(columns)))
+        return np.array(covariances)
+
+    @property
+    def _dynamics(self) -> Dynamics:
+        return Dynamics(
+            self.model.terms,
+            self.model.state,
+            self.thresholds,
+            self._coefficients,
+            self._regime_covariances,
+            (self.threshold_values.min(), self.threshold_values.max()),
+        )
+
+    def _process(self, model: ThresholdSpecification, steps: int, future: Future) -> engine.Process:
+        outside = exog = None
+        if model.outside is not None and len(self.thresholds):
+            outside = model.extend("threshold_variable", future, steps, model.state.delay)[:, 0]
+        if model.exog is not None:
+            exog = model.extend("exog", future, steps, min(lag for lag, _ in model.terms.exog))
+        end = len(model.data)
+        return self._dynamics.process(model.values[end - model.start :], outside, exog, end)

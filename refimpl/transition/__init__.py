@@ -1,0 +1,3 @@
+"""Smooth transitions: STAR and EXPAR."""
+
+__all__: list[str] = []
