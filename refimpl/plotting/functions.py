@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.types import Vector
 from refimpl.plotting.canvas import ESTIMATE, OBSERVED, literal, panels
 
 _LONGEST_PANEL_LABEL = 28
@@ -28,14 +28,16 @@ def draw_function(
 def plot_coefficient_functions(
     grid: Vector,
     functions: pd.DataFrame,
-    margins: Matrix,
+    lower: pd.DataFrame,
+    upper: pd.DataFrame,
     observed: Vector,
     *,
     name: str,
     level: float,
+    method: str,
     others_held: bool,
 ) -> Figure:
-    """Draw each column of ``functions``, plus and minus its margins, over a rug of ``observed``.
+    """Draw each column of ``functions`` with its band, over a rug of ``observed``.
 
     The columns are terms, or (equation, term). What is not finite breaks a curve or a band.
     ``name`` is the functional variable's, and ``others_held`` says that there are more of them.
@@ -51,9 +53,9 @@ def plot_coefficient_functions(
     central, cropped = (grid >= low) & (grid <= high), False
     label = literal(name)
     for column, panel in enumerate(axes):
-        estimate, margin = functions.iloc[:, column].to_numpy(), margins[:, column]
-        draw_function(panel, grid, estimate, estimate - margin, estimate + margin, observed)
-        cropped |= _crop(panel, np.r_[(estimate - margin)[central], (estimate + margin)[central]])
+        estimate, below, above = (t.iloc[:, column].to_numpy() for t in (functions, lower, upper))
+        draw_function(panel, grid, estimate, below, above, observed)
+        cropped |= _crop(panel, np.r_[estimate[central], below[central], above[central]])
         term = functions.columns[column]
         title = f"{term[0]} on {term[1]}" if several else term
         panel.set_title(literal(title), fontsize="medium")
@@ -63,9 +65,9 @@ def plot_coefficient_functions(
         figure.supxlabel(label, fontsize="medium")
 
     remarks = ["Other functional variables are at their medians."] * others_held
-    remarks += ["Gaps mark too few data."] * (not np.isfinite(margins).all())
+    remarks += ["Gaps mark too few data."] * (not np.isfinite(upper.to_numpy()).all())
     remarks += ["Sparse tails run off the scale."] * cropped
-    title = f"Coefficient functions with pointwise {100 * level:g}% bands"
+    title = f"Coefficient functions with {method} pointwise {100 * level:g}% bands"
     figure.suptitle("\n".join([title, " ".join(remarks)]).strip())
     return figure
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from refimpl.base.result import GRID_POINTS, Future, Result
-from refimpl.core.checks import check_integer
+from refimpl.core.checks import check_choice, check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.inference import normal_quantile
 from refimpl.core.inputs import as_matrix, as_vector
@@ -18,6 +18,8 @@ from refimpl.functional.specification import FunctionalSpecification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+BAND_METHODS = ("conventional", "robust")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -44,21 +46,35 @@ class FunctionalResult(Result):
         at = self._points(points)
         return self._table(self._standard_errors_at(at), at)
 
-    def bands(self, points: Data | None = None, *, level: float = 0.95) -> pd.DataFrame:
+    def bands(
+        self, points: Data | None = None, *, level: float = 0.95, method: str = "conventional"
+    ) -> pd.DataFrame:
         """Pointwise normal confidence bands, as the tables ``lower`` and ``upper``.
 
-        None allows for the choice of the smoothing. A penalised fit's are Bayesian, and allow for
-        smoothing bias on average over the curve; the others' do not.
+        Parameters
+        ----------
+        points : array_like, optional
+        level : float
+        method : {"conventional", "robust"}
+            "robust" allows for smoothing bias and for a changing variance, and covers as often as
+            it says. Its centre is corrected for the bias, and so is not the estimate.
+            "conventional" is the estimate plus and minus a multiple of its standard error.
         """
-        centre = self.coefficient_functions(points)
-        margin = normal_quantile(level) * self.standard_errors(points).to_numpy()
+        quantile = normal_quantile(level)
+        if self._band_method(method) == "robust":
+            at = self._points(points)
+            centre, errors = (self._table(values, at) for values in self._robust_at(at))
+        else:
+            centre, errors = self.coefficient_functions(points), self.standard_errors(points)
+        margin = quantile * errors.to_numpy()
         return pd.concat([centre - margin, centre + margin], axis=1, keys=["lower", "upper"])
 
-    def plot(self, *, level: float = 0.95, along: int = 0) -> "Figure":
+    def plot(self, *, level: float = 0.95, along: int = 0, method: str | None = None) -> "Figure":
         """Draw each coefficient function with its band, over a rug of the data.
 
         Of several functional variables, number ``along`` varies and the rest are at their medians.
         A curve breaks where its window is empty, and a band where the data do not determine it.
+        ``method`` is that of :meth:`bands`: by default "robust", where the fit has such bands.
         """
         from refimpl.plotting.functions import plot_coefficient_functions
 
@@ -68,14 +84,17 @@ class FunctionalResult(Result):
         points = np.tile(np.median(u, axis=0), (len(grid), 1))
         points[:, along] = grid
         at = points if u.shape[1] > 1 else grid
-        functions, errors = (self._table(values, at) for values in self._curves(at))
+        method = self._band_method(method)
+        functions, errors = self._curves(at)
+        centre, errors = self._robust_at(at) if method == "robust" else (functions, errors)
+        margin = quantile * errors
         return plot_coefficient_functions(
             grid,
-            functions,
-            quantile * errors.to_numpy(),
+            *(self._table(each, at) for each in (functions, centre - margin, centre + margin)),
             u[:, along],
             name=self.model.functional_names[along],
             level=level,
+            method=method,
             others_held=u.shape[1] > 1,
         )
 
@@ -86,6 +105,23 @@ class FunctionalResult(Result):
     @abstractmethod
     def _standard_errors_at(self, points: Array) -> Array:
         """Shaped like the coefficients."""
+
+    def _robust_at(self, points: Array) -> tuple[Array, Array]:
+        """The robust band's centre and standard error, infinite where the data leave it open."""
+        raise NotImplementedError
+
+    @property
+    def _without_robust_bands(self) -> str | None:
+        """What kind of fit this is, if it has no robust bands."""
+        return "this fit"
+
+    def _band_method(self, method: str | None) -> str:
+        lacking = self._without_robust_bands
+        if method is None:
+            return "conventional" if lacking else "robust"
+        if check_choice(method, "method", BAND_METHODS) == "robust" and lacking:
+            raise RefimplError(f'{lacking} has no robust bands: use method="conventional"')
+        return method
 
     def _curves(self, points: Array) -> tuple[Array, Array]:
         """The functions and their standard errors for a plot, which omits what is not finite."""
