@@ -28,6 +28,9 @@ _DIVERGED = 1e100
 class Process:
     """What a model tells the engine. Steps count from 0.
 
+    A process that reads time or an outside series reads row ``len(data) + step``, so that a
+    negative step is a row of the data, as when a series is rebuilt from its fit.
+
     Attributes
     ----------
     history
