@@ -1,9 +1,18 @@
-"""The result of a hypothesis test."""
+"""The result of a hypothesis test, and the check of the constant variance that most assume."""
 
 from dataclasses import dataclass
 
+import numpy as np
+from scipy import special
+
+from refimpl.core.errors import warn
 from refimpl.core.summary import Summarised, Summary
-from refimpl.core.types import Vector
+from refimpl.core.types import Array, Vector
+
+# The variance "clearly changes" below this p-value.
+_CLEAR = 0.005
+# The weights of the last rows in the recent size of the residuals.
+_RECENT = 0.7 ** np.arange(10)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -35,3 +44,37 @@ class HypothesisTest(Summarised):
         if self.replicates is not None:
             facts["Bootstrap samples"] = len(self.replicates)
         return Summary(self.name, {**facts, "P-value": self.pvalue}, notes=self.notes)
+
+
+def variance_hint(resid: Array, variable: Array, remedy: str) -> tuple[str, ...]:
+    """Warn, and return the same words as a note, if the residuals' variance clearly changes.
+
+    Their size is regressed on its recent values, and on quadratics in time and in ``variable``.
+    Sizes are squared normal scores, so heavy tails alone raise no alarm. Pass the residuals of the
+    alternative, in order of time: those of the null hold any neglected nonlinearity too.
+    """
+    rows = len(resid)
+    sizes = _ranks(np.abs(resid - np.median(resid, axis=0)))
+    size = np.sum(special.ndtri((1 + sizes) / 2) ** 2, axis=1)
+    size -= size.mean()
+    places = np.column_stack([np.arange(rows) / rows, _ranks(variable)])
+    design = np.column_stack([np.convolve(size, np.r_[0, _RECENT])[:rows], places, places**2])
+    design -= design.mean(axis=0)
+    slopes, _, rank, _ = np.linalg.lstsq(design, size, rcond=1e-9)
+    if rows * np.sum((design @ slopes) ** 2) <= special.chdtri(rank, _CLEAR) * (size @ size):
+        return ()
+    message = (
+        "the residuals' variance clearly changes, and this test can mistake that for a nonlinear "
+        f"mean: use {remedy}"
+    )
+    warn(message)
+    return (f"T{message[1:]}.",)
+
+
+def _ranks(values: Array) -> Array:
+    """Of each column, as shares strictly between 0 and 1. Equal values share their mean rank."""
+    ranks = []
+    for column in values.reshape(len(values), -1).T:
+        _, which, counts = np.unique(column, return_inverse=True, return_counts=True)
+        ranks.append((np.cumsum(counts) - (counts - 1) / 2)[which])
+    return np.column_stack(ranks) / (len(values) + 1)
