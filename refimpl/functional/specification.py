@@ -6,7 +6,7 @@ from refimpl.base.model import Model
 from refimpl.base.result import Future
 from refimpl.core.inputs import check_varies
 from refimpl.core.types import Array, Matrix
-from refimpl.functional.estimators.designs import Design, Upcoming
+from refimpl.functional.estimators.designs import LagDesign, RegressionDesign, Upcoming
 
 
 class FunctionalSpecification(Model, ABC):
@@ -34,7 +34,7 @@ class FunctionalSpecification(Model, ABC):
         return ", ".join(self.functional_names)
 
     @abstractmethod
-    def design(self, steps: int, future: Future) -> Design:
+    def design(self, steps: int, future: Future) -> LagDesign | RegressionDesign:
         """How the regressors and the functional variable arise, to ``steps`` past the data."""
 
     def upcoming(self, steps: int, future: Future) -> Upcoming:
@@ -42,7 +42,11 @@ class FunctionalSpecification(Model, ABC):
         return self.design(steps, future).upcoming(self.values)
 
     def _take_sample(self) -> None:
-        self.sample = sample = self.design(0, {}).sample(self.values)
+        sample = self.design(0, {}).rows(self.values)
+        if self.has_holes:
+            self.skip_holes(sample.regressors, sample.u, coefficients=len(self.names))
+            sample = sample.without(sample.holes)
+        self.sample = sample
         self.response = sample.response[:, 0] if self.univariate else sample.response
         self.regressors = sample.regressors
         self.functional_values = sample.u[:, 0] if sample.u.shape[1] == 1 else sample.u

@@ -28,7 +28,8 @@ class Upcoming:
 class Design(Protocol):
     """``values`` is the modelled series, (time, series), perhaps followed by forecasts."""
 
-    def sample(self, values: Matrix) -> Sample: ...
+    def sample(self, values: Matrix) -> Sample:
+        """The rows that read no missing value."""
 
     def upcoming(self, values: Matrix) -> Upcoming: ...
 
@@ -67,6 +68,11 @@ class LagDesign:
         return max(self.lags[-1], *reaches)
 
     def sample(self, values: Matrix) -> Sample:
+        rows = self.rows(values)
+        return rows.without(rows.holes)
+
+    def rows(self, values: Matrix) -> Sample:
+        """A row for each time after the lags', holes and all."""
         start = self.memory
         pairs = zip(self.states, self.outside, strict=True)
         return Sample(
@@ -103,12 +109,16 @@ class RegressionDesign:
     u: Vector
 
     def sample(self, values: Matrix) -> Sample:
+        rows = self.rows(values)
+        return rows.without(rows.holes)
+
+    def rows(self, values: Matrix) -> Sample:
         return Sample(values, self.regressors[: len(values)], self.u[: len(values), None])
 
     def upcoming(self, values: Matrix) -> Upcoming:
-        x, u = self.regressors[len(values) :], self.u[len(values) :]
+        x, u, now = self.regressors, self.u, len(values)
         return Upcoming(
             np.empty((0, 1)),
-            lambda histories, step: np.tile(x[step], (len(histories), 1)),
-            lambda histories, step: np.full(len(histories), u[step]),
+            lambda histories, step: np.tile(x[now + step], (len(histories), 1)),
+            lambda histories, step: np.full(len(histories), u[now + step]),
         )

@@ -14,7 +14,6 @@ from refimpl.core.types import Array, Matrix
 from refimpl.forecasting import engine
 from refimpl.functional.estimators.designs import Design
 from refimpl.functional.estimators.smoother import Smoother
-from refimpl.functional.tuned.sample import Sample
 
 
 @dataclass
@@ -90,9 +89,12 @@ def direct(
         )
     runs = []
     for lead in range(steps):
-        shifted = Sample(
-            sample.response[lead:], sample.regressors[: n - lead], sample.u[: n - lead]
-        )
+        shifted = sample.leading(lead)
+        if len(shifted) <= terms:
+            raise RefimplError(
+                f"the holes leave {len(shifted)} rows for step {lead + 1} of a direct forecast, "
+                f"too few for {terms} terms"
+            )
         fitted = process(smoother.refit(shifted) if lead else smoother, design, values, tally)
         runs.append(engine.naive(fitted, 1, outside=outside))
     return engine.Trajectories(

@@ -185,14 +185,20 @@ class FunctionalAutoregression(FunctionalModel):
     exog_terms: tuple[tuple[int, int], ...] = ()
 
     def __init__(
-        self, y: Data, outside: Any, exog: Data | None, exog_lags: Any, options: dict[str, Any]
+        self,
+        y: Data,
+        outside: Any,
+        exog: Data | None,
+        exog_lags: Any,
+        options: dict[str, Any],
+        missing: str,
     ) -> None:
         exog_lags = optional_lags(exog_lags, "exog_lags", minimum=0)
         if exog is not None:
             options = {**options, "exog_lags": exog_lags}
         elif exog_lags != (0,):
             raise RefimplError("exog_lags needs exog")
-        super().__init__(y, {"functional_variable": outside, "exog": exog}, options)
+        super().__init__(y, {"functional_variable": outside, "exog": exog}, options, missing)
         self.names = lag_names(self.data.columns, self.lags, self.trend)
         if exog is not None:
             columns = list(self.outside_series["exog"].columns)

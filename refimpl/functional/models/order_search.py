@@ -12,6 +12,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from refimpl.core.checks import check_sample
+from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import check_varies
 from refimpl.core.types import Matrix
 from refimpl.functional.estimators.designs import LagDesign
@@ -30,8 +31,8 @@ def search_orders(
 ) -> tuple[Sequence[int], int, Candidates, pd.DataFrame]:
     """The best lags and delay, their cross-validated bandwidths, and every candidate's score.
 
-    All are scored on the rows that the longest lag and the longest delay leave. Among equal
-    scores the lowest order wins, then the shortest delay.
+    All are scored on the rows that the longest lag and the longest delay leave, and at which none
+    reads a hole. Among equal scores the lowest order wins, then the shortest delay.
     """
     first, *others = design.states
     designs = {
@@ -42,10 +43,14 @@ def search_orders(
     }
     lost = max(each.memory for each in designs.values())
     check_sample(len(values), lost, len(design.lags) * values.shape[1] + len(design.exog_terms))
+    rows = {key: each.rows(values)[lost - each.memory :] for key, each in designs.items()}
+    holes = np.any([each.holes for each in rows.values()], axis=0)
+    if holes.all():
+        raise RefimplError("the holes leave no row that every order and delay can use")
 
     scored = {}
     for (order, delay), each in tqdm(designs.items(), leave=False, disable=not progress):
-        sample = each.sample(values)[lost - each.memory :]
+        sample = rows[order, delay].without(holes)
         check_varies(sample.u[:, 0], f"the functional variable {each.states[0]}")
         scored[order, delay] = estimator.score(sample, search)
 

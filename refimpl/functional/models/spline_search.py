@@ -57,6 +57,8 @@ def search_spline(
     degrees, orders = check_candidates(degree, "degree"), check_candidates(ar_order, "ar_order")
     if check_flag(select_with_ar, "select_with_ar") and orders == (0,):
         raise RefimplError("select_with_ar needs an ar_order above 0")
+    if orders != (0,) and model.has_holes:
+        raise RefimplError("a spline with AR errors cannot skip holes: use ar_order=0")
     factor = None
     if covariance is not None:
         if orders != (0,):

@@ -136,6 +136,8 @@ class FCAR(UnivariateModel, FunctionalAutoregression):
         ``exog=``.
     exog_lags : int, list of int, or dict
         A number q means the lags 0 to q. A dict gives each column its own.
+    missing : {"refuse", "skip"}
+        "skip" fits on the rows that read no missing value.
     """
 
     def __init__(
@@ -149,11 +151,12 @@ class FCAR(UnivariateModel, FunctionalAutoregression):
         trend: str = "none",
         exog: Data | None = None,
         exog_lags: Any = 0,
+        missing: str = "refuse",
     ) -> None:
         self.lags = check_lags(lags)
         self.trend = check_choice(trend, "trend", TRENDS)
         options = {"lags": self.lags, "delay": delay, "momentum": momentum, "trend": trend}
-        super().__init__(y, functional_variable, exog, exog_lags, options)
+        super().__init__(y, functional_variable, exog, exog_lags, options, missing)
         self.state = resolve_state(
             functional_variable, self.data, "functional_variable", delay=delay, momentum=momentum
         )
@@ -174,16 +177,24 @@ class FCR(UnivariateModel):
     functional_variable : array_like or Series
     trend : {"none", "constant"}
         "constant" adds an intercept function.
+    missing : {"refuse", "skip"}
+        "skip" fits on the rows that read no missing value.
     """
 
     def __init__(
-        self, y: Data, regressors: Data, functional_variable: Data, *, trend: str = "none"
+        self,
+        y: Data,
+        regressors: Data,
+        functional_variable: Data,
+        *,
+        trend: str = "none",
+        missing: str = "refuse",
     ) -> None:
         self.trend = check_choice(trend, "trend", TRENDS)
         outside = {"regressors": regressors, "functional_variable": functional_variable}
         if regressors is None or functional_variable is None:
             raise RefimplError("FCR needs regressors and a functional_variable")
-        super().__init__(y, outside, {"trend": trend})
+        super().__init__(y, outside, {"trend": trend}, missing)
         x, u = self.outside_series["regressors"], self.outside_series["functional_variable"]
         if u.shape[1] != 1:
             raise RefimplError(f"functional_variable must be one series, not {u.shape[1]}")

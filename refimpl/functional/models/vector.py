@@ -41,6 +41,8 @@ class VFCAR(FunctionalAutoregression):
         ``exog=``.
     exog_lags : int, list of int, or dict
         A number q means the lags 0 to q. A dict gives each column its own.
+    missing : {"refuse", "skip"}
+        "skip" fits on the rows that read no missing value.
     """
 
     univariate = False
@@ -56,10 +58,11 @@ class VFCAR(FunctionalAutoregression):
         trend: str = "none",
         exog: Data | None = None,
         exog_lags: Any = 0,
+        missing: str = "refuse",
     ) -> None:
         self.lags = check_lags(lags)
         self.trend = check_choice(trend, "trend", TRENDS)
-        frame = as_frame(y, "y")
+        frame = as_frame(y, "y", holes=True)
         parts = _dimensions(functional_variable, len(frame))
         delays = _for_each(delay, "delay", len(parts))
         momenta = _for_each(momentum, "momentum", len(parts))
@@ -89,13 +92,13 @@ class VFCAR(FunctionalAutoregression):
         }
         pairs = zip(states, parts, strict=True)
         outside = [(state.name, part) for state, part in pairs if state.weights is None]
-        super().__init__(y, _joined(y, outside), exog, exog_lags, options)
+        super().__init__(y, _joined(y, outside), exog, exog_lags, options, missing)
         self._take_sample()
 
     def with_data(self, y: Data, **outside_series: Data) -> Self:
         if outside_series.keys() != self.outside_series.keys() or _KEYWORD not in outside_series:
             return super().with_data(y, **outside_series)
-        table = aligned(y=y, **{_KEYWORD: outside_series[_KEYWORD]})[_KEYWORD]
+        table = aligned(True, y=y, **{_KEYWORD: outside_series[_KEYWORD]})[_KEYWORD]
         return self._rebuilt(y, {**outside_series, _KEYWORD: table})
 
     def _rebuilt(self, y: Data, keywords: dict[str, Any]) -> Self:
@@ -114,7 +117,7 @@ def _dimensions(given: Any, rows: int) -> list[Any]:
         return list(given) if several else [given]
     if given is None or np.isscalar(given) or isinstance(given, Mapping):
         return [given]
-    table = as_frame(given, _KEYWORD)
+    table = as_frame(given, _KEYWORD, holes=True)
     if table.shape[1] == 1 or len(table) != rows:
         return [given]
     labelled = isinstance(given, pd.DataFrame)
@@ -141,7 +144,7 @@ def _joined(y: Data, outside: list[tuple[str, Any]]) -> pd.DataFrame | None:
         _KEYWORD + f" {place + 1}" * (len(outside) > 1): each
         for place, (_, each) in enumerate(outside)
     }
-    _, *frames = aligned(y=y, **keyed).values()
+    _, *frames = aligned(True, y=y, **keyed).values()
     names = [name for name, _ in outside]
     distinct = [
         name if names.count(name) == 1 else f"{name}{place + 1}" for place, name in enumerate(names)
