@@ -1,6 +1,7 @@
 """Regression with ARMA errors, by least squares.
 
-The errors follow e[t] = Σ ar[i] e[t-i] + w[t] + Σ ma[j] w[t-j], where w is white noise.
+The errors follow e[t] = Σ ar[i] e[t-i] + w[t] + Σ ma[j] w[t-j], where w is white noise. Where
+rows were left out, ``times`` has the time of each that remains, and no filter runs across a gap.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import scipy
 
 from .linear import YuleWalker, yule_walker
 from .regression import Regression, column_scale, least_squares, pseudo_inverse
-from .series import Array, Matrix, Vector, lag_matrix
+from .series import Array, Integers, Matrix, Vector, lag_matrix
 
 
 class ArmaFit(NamedTuple):
@@ -23,9 +24,19 @@ class ArmaFit(NamedTuple):
     converged: bool
 
 
-def white_noise(errors: Array, ar: Vector, ma: Vector | None = None) -> Array:
-    """The w of each column, from row p on. Earlier w are zero."""
+def stretches(times: Integers, p: int) -> list[Integers]:
+    """The rows of each unbroken stretch that has more than p, and so has some white noise."""
+    pieces = np.split(np.arange(len(times)), np.flatnonzero(np.diff(times) > 1) + 1)
+    return [rows for rows in pieces if len(rows) > p]
+
+
+def white_noise(
+    errors: Array, ar: Vector, ma: Vector | None = None, times: Integers | None = None
+) -> Array:
+    """The w of each column, from row p of each stretch on. Earlier w are zero."""
     p, n = len(ar), len(errors)
+    if times is not None:
+        return np.concatenate([white_noise(errors[rows], ar, ma) for rows in stretches(times, p)])
     filtered = errors[p:].copy()
     for lag, coefficient in enumerate(ar, start=1):
         filtered -= coefficient * errors[p - lag : n - lag]
@@ -34,9 +45,14 @@ def white_noise(errors: Array, ar: Vector, ma: Vector | None = None) -> Array:
     return np.asarray(scipy.signal.lfilter([1.0], np.r_[1.0, ma], filtered, axis=0))
 
 
-def noise_jacobian(design: Matrix, errors: Vector, ar: Vector, ma: Vector) -> Matrix:
+def noise_jacobian(
+    design: Matrix, errors: Vector, ar: Vector, ma: Vector, times: Integers | None = None
+) -> Matrix:
     """The derivatives of w by the coefficients, then by ar, then by ma."""
     p, q = len(ar), len(ma)
+    if times is not None:
+        pieces = stretches(times, p)
+        return np.vstack([noise_jacobian(design[rows], errors[rows], ar, ma) for rows in pieces])
     padded_noise = np.r_[np.zeros(q), white_noise(errors, ar, ma)]
     columns = [
         white_noise(design, ar),
@@ -46,7 +62,9 @@ def noise_jacobian(design: Matrix, errors: Vector, ar: Vector, ma: Vector) -> Ma
     return -white_noise(np.hstack(columns), np.empty(0), ma)
 
 
-def conditional_least_squares(y: Vector, design: Matrix, p: int, q: int = 0) -> ArmaFit:
+def conditional_least_squares(
+    y: Vector, design: Matrix, p: int, q: int = 0, times: Integers | None = None
+) -> ArmaFit:
     """Minimise Σ w² over all coefficients. Spline, equation (7); River, equation (4)."""
     # Step (1) of Spline's algorithm is least squares. The search moves away from it along an
     # orthonormal basis and in units of its residuals, so the data's scale and level do not matter.
@@ -56,15 +74,17 @@ def conditional_least_squares(y: Vector, design: Matrix, p: int, q: int = 0) -> 
     unit = float(np.linalg.norm(resid)) or 1.0
     resid = resid / unit
 
-    def split(point: Vector) -> tuple[Vector, Vector, Vector]:
-        return resid - basis @ point[:k], point[k : k + p], point[k + p :]
+    def split(point: Vector) -> tuple[Vector, Vector, Vector, Integers | None]:
+        return resid - basis @ point[:k], point[k : k + p], point[k + p :], times
 
     def noise(point: Vector) -> Vector:
         # A trial step can make the moving average explosive. It is then simply a bad step.
         return np.clip(np.nan_to_num(white_noise(*split(point)), nan=1e100), -1e100, 1e100)
 
-    # Step (2): an autoregression of the residuals.
-    first_ar = pseudo_inverse(lag_matrix(resid, range(1, p + 1), p))[0] @ resid[p:] if p else y[:0]
+    # Step (2): an autoregression of the residuals, whose lags are the derivatives at ar = 0.
+    at_zero = resid, np.zeros(p), np.empty(0), times
+    lags = -noise_jacobian(basis[:, :0], *at_zero)
+    first_ar = pseudo_inverse(lags)[0] @ white_noise(*at_zero) if p else y[:0]
     point, converged = np.r_[np.zeros(k), first_ar, np.zeros(q)], True
 
     # Step (3): the nearest minimum.
