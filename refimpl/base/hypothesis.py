@@ -1,14 +1,20 @@
-"""The result of a hypothesis test, and the check of the constant variance that most assume."""
+"""The result of a hypothesis test, and the checks and draws that tests share."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from refimpl.core.errors import warn
+from refimpl.core.checks import generator
+from refimpl.core.errors import RefimplError, warn
+from refimpl.core.inputs import as_array
 from refimpl.core.summary import Summarised, Summary
-from refimpl.core.types import Array, Vector
+from refimpl.core.types import Array, Seed, Vector
+from refimpl.forecasting.engine import check_size
 
+# Residuals below this share of the responses' size are the rounding of an exact fit.
+_ROUNDING = 1e-13
 # The variance "clearly changes" below this p-value.
 _CLEAR = 0.005
 # The weights of the last rows in the recent size of the residuals.
@@ -44,6 +50,27 @@ class HypothesisTest(Summarised):
         if self.replicates is not None:
             facts["Bootstrap samples"] = len(self.replicates)
         return Summary(self.name, {**facts, "P-value": self.pvalue}, notes=self.notes)
+
+
+def wild_multipliers(multipliers: Any, *, replications: int, rows: int, seed: Seed) -> Any:
+    """A wild bootstrap's draws, (replication, row): the caller's, checked, or random signs.
+
+    The signs take one byte each.
+    """
+    if multipliers is None:
+        size = check_size(replications, rows, 1, "replications"), rows
+        return 2 * generator(seed).integers(2, size=size, dtype=np.int8) - 1
+    given = as_array(multipliers, "multipliers")
+    if given.ndim != 2 or given.shape[1] != rows or len(given) == 0:
+        raise RefimplError(f"multipliers must have shape (replications, {rows}), not {given.shape}")
+    return given
+
+
+def check_inexact(resid: Array, response: Array) -> Array:
+    """The residuals, unless those of some series are only rounding."""
+    if np.any(np.abs(resid).max(axis=0) <= _ROUNDING * np.abs(response).max(axis=0)):
+        raise RefimplError("the model fits the data exactly, so there are no errors to test")
+    return resid
 
 
 def variance_hint(resid: Array, variable: Array, remedy: str) -> tuple[str, ...]:

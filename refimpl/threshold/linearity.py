@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 from tqdm import tqdm
 
-from refimpl.base.hypothesis import HypothesisTest
+from refimpl.base.hypothesis import HypothesisTest, check_inexact
 from refimpl.core.checks import check_integer
 from refimpl.core.criteria import log_variance
 from refimpl.core.errors import CollinearityError, RefimplError, warn
@@ -28,8 +28,6 @@ from refimpl.threshold.specification import ThresholdSpecification
 from refimpl.threshold.updating import growing_fits
 
 _COUNTS = {1: "one regime (a linear model)", 2: "two regimes", 3: "three regimes"}
-# Residuals below this share of the responses' size are the rounding of an exact fit.
-_ROUNDING = 1e-13
 # A bootstrap series has exploded once it is this many of the data's ranges from their mean.
 _EXPLODED = 1000
 
@@ -59,7 +57,7 @@ def tsay_test(sample: Sample, initial: int | None) -> HypothesisTest:
             f"the series is too short for Tsay's test: {rows} rows, of which {initial} start the "
             f"recursion, for {count} coefficients"
         )
-    predictive = _check_inexact(fits.resid[initial:], sample)
+    predictive = check_inexact(fits.resid[initial:], sample.response)
     resid = least_squares(arranged.regressors[initial:], predictive).resid
     gain = log_variance(predictive) - log_variance(resid)
     df: tuple[int, ...]
@@ -91,7 +89,7 @@ def sup_statistic(
     def resid_with(regimes: int) -> Matrix:
         nested = sample.with_regimes(regimes)
         thresholds = search_thresholds(nested, trim, search).thresholds
-        return _check_inexact(fit_regimes(nested, thresholds).resid, sample)
+        return check_inexact(fit_regimes(nested, thresholds).resid, sample.response)
 
     free, restricted = resid_with(alternative), resid_with(null)
     return threshold_tests.sup_statistic(restricted, free, kind)
@@ -175,9 +173,3 @@ def _bootstrap_series(
     centred = fit.resid - fit.resid.mean(axis=0)
     paths = engine.bootstrap(replace(process, mean=bounded_mean), centred, draws).paths
     return [np.vstack([first_rows, path]) for path in paths if (abs(path - centre) <= reach).all()]
-
-
-def _check_inexact(resid: Matrix, sample: Sample) -> Matrix:
-    if (np.abs(resid).max(axis=0) <= _ROUNDING * np.abs(sample.response).max(axis=0)).any():
-        raise RefimplError("the model fits the data exactly, so there are no errors to test")
-    return resid
