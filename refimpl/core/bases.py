@@ -59,12 +59,7 @@ def place_knots(x: Data, count: int, *, placement: str = "equal") -> Vector:
     They are equally spaced, or with ``placement="quantile"`` at equally spaced sample
     quantiles (R's type 7).
     """
-    values = as_vector(x, "x")
-    count = check_integer(count, "the number of knots", minimum=2, maximum=100_000)
-    if len(values) < 2:
-        raise RefimplError("x is too short: knots need two or more values")
-    check_varies(values, "x")
-    knots = bases.place_knots(values, count, check_choice(placement, "placement", PLACEMENTS))
+    knots = _knots_over(as_vector(x, "x"), count, placement)
     if placement == "quantile" and not (np.diff(knots) > 0).all():
         raise RefimplError(
             f"ties in the data make {count} quantile knots coincide: use fewer, or equal spacing"
@@ -74,8 +69,16 @@ def place_knots(x: Data, count: int, *, placement: str = "equal") -> Vector:
 
 def distinct_knots(x: Vector, count: int, placement: str) -> Vector:
     """As :func:`place_knots`, but quantile knots that ties make coincide count once."""
-    knots = place_knots(x, count)
-    return knots if placement == "equal" else np.unique(bases.place_knots(x, count, placement))
+    knots = _knots_over(x, count, placement)
+    return np.unique(knots) if placement == "quantile" else knots
+
+
+def _knots_over(values: Vector, count: int, placement: str) -> Vector:
+    count = check_integer(count, "the number of knots", minimum=2, maximum=100_000)
+    if len(values) < 2:
+        raise RefimplError("x is too short: knots need two or more values")
+    check_varies(values, "x")
+    return bases.place_knots(values, count, check_choice(placement, "placement", PLACEMENTS))
 
 
 @dataclass(frozen=True, eq=False)
