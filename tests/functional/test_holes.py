@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize
 
 import refimpl as ri
 from refimpl.plain import local
@@ -87,3 +88,35 @@ def test_holes_are_refused_unless_skipped_and_where_they_leave_nothing(model):
         model(Y, 2)
     with pytest.raises(ri.RefimplError, match="the holes leave 0 complete rows"):
         model(WHOLE.mask(np.arange(200) % 3 == 0), 2, missing="skip")
+
+
+def test_ar_errors_minimise_the_white_noise_of_consecutive_rows():
+    model = ri.FCAR(Y, 1, missing="skip")
+    fit, rows = model.fit_spline(degree=1, knots=2, ar_order=2), shifted(Y, 0, 1, 2, 3)
+
+    def noise(point):
+        errors = [rows[k] - (point[0] + point[1] * rows[k + 1]) * rows[k + 1] for k in range(3)]
+        return errors[0] - point[2] * errors[1] - point[3] * errors[2]
+
+    best = optimize.least_squares(noise, np.zeros(4), xtol=1e-14, ftol=1e-14, gtol=1e-14).x
+    np.testing.assert_allclose(fit.ar_params, best[2:], atol=1e-6)
+    pd.testing.assert_series_equal(fit.resid, noise(best), check_names=False, atol=1e-6)
+    np.testing.assert_allclose(fit.fittedvalues + fit.resid, rows[0], atol=1e-12)
+
+    scores = model.fit_spline(degree=1, knots=2, ar_order=[0, 2]).ar_selection["aic"]
+    plain = ri.FCR(rows[0], rows[1], rows[1]).fit_spline(degree=1, knots=2)
+    expected = [
+        np.log(each.ssr / len(rows)) + 2 * k / len(rows) for each, k in ((plain, 2), (fit, 4))
+    ]
+    np.testing.assert_allclose(scores, expected)
+
+
+def test_ar_errors_refuse_what_a_hole_spoils():
+    model = ri.FCAR(Y.iloc[:80], 1, missing="skip")
+    assert np.isfinite(model.fit_spline(knots=2, ar_order=1).forecast(2).mean).all()
+    with pytest.raises(ri.RefimplError, match="last 2 errors"):
+        model.fit_spline(knots=2, ar_order=2).forecast()
+    with pytest.raises(ri.RefimplError, match="Cochrane-Orcutt iteration cannot skip"):
+        model.fit_spline(ar_order=1, method="cochrane-orcutt")
+    with pytest.raises(ri.RefimplError, match="the holes leave 0 rows"):
+        model.fit_spline(ar_order=45)

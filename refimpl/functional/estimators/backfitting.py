@@ -11,9 +11,10 @@ import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.kernels import Kernel, get_kernel
-from refimpl.core.types import Integers, Matrix, Vector
+from refimpl.core.types import Integers, Mask, Matrix, Vector
 from refimpl.functional.estimators.bandwidths import rule_of_thumb
 from refimpl.functional.estimators.smoother import Smoother
+from refimpl.functional.tuned.kernel_windows import doubtful_rows
 from refimpl.functional.tuned.sample import Sample
 from refimpl.functional.tuned.second_stage import smooth_terms
 from refimpl.functional.tuned.windows import Estimates, regress_windows
@@ -54,6 +55,13 @@ class TermSmoother(Smoother):
     def _terms(self) -> Sample:
         return replace(self.sample, response=self.pseudo_responses)
 
+    def _doubtful(self) -> Mask:
+        by_term = [
+            doubtful_rows(self._terms, slice(term, term + 1), bandwidth, self.degree)
+            for term, bandwidth in enumerate(self.bandwidths)
+        ]
+        return np.asarray(np.any(by_term, axis=0))
+
     def _at(self, points: Matrix, resid: Matrix | None) -> Estimates:
         settings = self.bandwidths, self.kernel, self.degree
         return smooth_terms(self._terms, points[:, 0], *settings, resid)
@@ -89,6 +97,9 @@ class VectorSmoother(Smoother):
     def refit(self, sample: Sample) -> Self:
         pairs = zip(self.equations, _by_equation(sample), strict=True)
         return replace(self, sample=sample, equations=tuple(fit.refit(own) for fit, own in pairs))
+
+    def _doubtful(self) -> Mask:
+        return np.asarray(np.any([fit._doubtful() for fit in self.equations], axis=0))
 
     def _at(self, points: Matrix, resid: Matrix | None) -> Estimates:
         parts = [

@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 
 from refimpl.core.kernels import Kernel, get_kernel
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.types import Mask, Matrix, Vector
 from refimpl.functional.estimators.bandwidths import rule_of_thumb
 from refimpl.functional.estimators.smoother import Smoother
-from refimpl.functional.tuned.kernel_windows import local_estimates
+from refimpl.functional.tuned.kernel_windows import doubtful_rows, local_estimates
 from refimpl.functional.tuned.sample import Sample
 from refimpl.functional.tuned.windows import Estimates
 
@@ -30,6 +30,11 @@ class LocalSmoother(Smoother):
 
     def refit(self, sample: Sample) -> Self:
         return replace(self, sample=sample)
+
+    def _doubtful(self) -> Mask:
+        if len(self.bandwidths) > 1:
+            return super()._doubtful()
+        return doubtful_rows(self.sample, slice(None), self.bandwidths.item(), self.degree)
 
     def _at(self, points: Matrix, resid: Matrix | None) -> Estimates:
         bandwidths = np.broadcast_to(self.bandwidths, (len(points), *self.bandwidths.shape))

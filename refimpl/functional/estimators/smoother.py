@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from refimpl.core.types import Array, Matrix
+from refimpl.core.types import Array, Integers, Mask, Matrix
 from refimpl.functional.tuned.sample import Sample
 from refimpl.functional.tuned.windows import Estimates
 
@@ -40,6 +40,26 @@ class Smoother(ABC):
     def resid(self) -> Matrix:
         """(row, equation)."""
         return self.sample.response - self.observed.predict(self.sample.regressors)
+
+    def resid_of(self, rows: Integers) -> Matrix:
+        """Those rows of ``resid``, without fitting the others."""
+        sample = self.sample
+        return sample.response[rows] - self.at(sample.u[rows]).predict(sample.regressors[rows])
+
+    @cached_property
+    def sparse_rows(self) -> tuple[Mask, Mask]:
+        """Which rows have a deficient window at their own u, and which an empty one."""
+        doubtful = self._doubtful()
+        deficient, empty = np.zeros((2, len(doubtful)), dtype=bool)
+        if doubtful.any():
+            found = self.observed if doubtful.all() else self.at(self.sample.u[doubtful])
+            deficient[doubtful] = found.deficient.any(axis=1)
+            empty[doubtful] = found.empty.any(axis=1)
+        return deficient, empty
+
+    def _doubtful(self) -> Mask:
+        """The rows whose windows must be fitted to know that they are regular."""
+        return np.ones(len(self.sample), dtype=bool)
 
     @abstractmethod
     def refit(self, sample: Sample) -> Self:

@@ -14,13 +14,14 @@ from refimpl.core.checks import check_sample
 from refimpl.core.criteria import gaussian_log_likelihood
 from refimpl.core.errors import RefimplError
 from refimpl.core.least_squares import least_squares
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.types import Integers, Matrix, Vector
 from refimpl.plain.arma import (
     cochrane_orcutt,
     conditional_least_squares,
     gauss_newton_root,
     generalised_least_squares,
     noise_jacobian,
+    stretches,
     white_noise,
 )
 from refimpl.plain.bases import by_term
@@ -72,6 +73,12 @@ def design_of(bases: Bases, regressors: Matrix, u: Vector) -> Matrix:
     return np.hstack([basis(u) * x[:, None] for basis, x in zip(bases, regressors.T, strict=True)])
 
 
+def rows_after(times: Integers, ar_order: int, lead_in: int = 0) -> Integers:
+    """The rows that have white noise under this order, and ``lead_in`` more before each stretch."""
+    kept = [rows[ar_order - lead_in :] for rows in stretches(times, ar_order)]
+    return np.concatenate([times[:0], *kept])
+
+
 def fit_spline_coefficients(
     response: Vector,
     design: Matrix,
@@ -79,11 +86,13 @@ def fit_spline_coefficients(
     ar_order: int = 0,
     method: str = "joint",
     covariance_factor: Matrix | None = None,
+    times: Integers | None = None,
 ) -> SplineFit:
     """Equation (4) with independent errors or a known covariance; (5) or (7) with AR errors.
 
     Sparse intervals can make the design singular. The fit is then made in the space that the
     design spans, and the coefficients are those of least norm for columns of unit mean square.
+    Where holes have taken rows out, equation (7) needs the ``times`` of the others.
     """
     check_sample(len(response), ar_order, design.shape[1] + ar_order)
     scale = column_scale(design)
@@ -94,9 +103,9 @@ def fit_spline_coefficients(
 
     ar, ar_variances, converged = np.empty(0), np.empty(0), True
     if ar_order and method == "joint":
-        joint = conditional_least_squares(response, span, ar_order)
+        joint = conditional_least_squares(response, span, ar_order, times=times)
         ar, coordinates, converged = joint.ar, joint.coefficients, joint.converged
-        jacobian = noise_jacobian(span, response - span @ coordinates, ar, joint.ma)
+        jacobian = noise_jacobian(span, response - span @ coordinates, ar, joint.ma, times)
         root = gauss_newton_root(jacobian, joint.noise)
         together = root @ root.T
         covariance, ar_variances = together[:rank, :rank], np.diag(together)[rank:]
@@ -124,7 +133,7 @@ def fit_spline_coefficients(
         covariance=to_coefficients @ covariance @ to_coefficients.T,
         ar=ar,
         ar_standard_errors=np.sqrt(ar_variances),
-        noise=white_noise(response - span @ coordinates, ar),
+        noise=white_noise(response - span @ coordinates, ar, times=times),
         rank=rank,
         df_resid=df_resid,
         log_determinant=2 * float(np.sum(np.log(diagonal))),

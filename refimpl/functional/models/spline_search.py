@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import TypeAlias
 
@@ -16,14 +16,8 @@ from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.inputs import as_matrix, as_vector
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Data, Matrix
-from refimpl.functional.estimators.spline import (
-    ERROR_METHODS,
-    Bases,
-    SplineFit,
-    design_of,
-    fit_spline_coefficients,
-)
-from refimpl.functional.results.spline import SplineResult
+from refimpl.functional.estimators.spline import ERROR_METHODS, Bases, SplineFit, rows_after
+from refimpl.functional.results.spline import SplineResult, fit_model
 from refimpl.functional.specification import FunctionalSpecification
 from refimpl.linear.generalised import covariance_factor
 from refimpl.plain.regression import information_criterion
@@ -57,8 +51,8 @@ def search_spline(
     degrees, orders = check_candidates(degree, "degree"), check_candidates(ar_order, "ar_order")
     if check_flag(select_with_ar, "select_with_ar") and orders == (0,):
         raise RefimplError("select_with_ar needs an ar_order above 0")
-    if orders != (0,) and model.has_holes:
-        raise RefimplError("a spline with AR errors cannot skip holes: use ar_order=0")
+    if orders != (0,) and method != "joint" and model.has_holes:
+        raise RefimplError('the Cochrane-Orcutt iteration cannot skip holes: use method="joint"')
     factor = None
     if covariance is not None:
         if orders != (0,):
@@ -67,21 +61,15 @@ def search_spline(
     _check_identified(model, degrees[-1])
     bases = _candidate_bases(model, degrees, knots, knot_positions, placement, basis, orders[-1])
 
-    def fit(label: tuple[int, ...], order: int = 0, start: int = 0) -> SplineFit:
-        design = design_of(bases[label], model.regressors, model.functional_values)
-        return fit_spline_coefficients(
-            model.response[start:],
-            design[start:],
-            ar_order=order,
-            method=method,
-            covariance_factor=factor,
-        )
+    @lru_cache(len(DEFAULT_KNOTS))
+    def fit(label: tuple[int, ...], order: int, highest: int) -> SplineFit:
+        return fit_model(model, bases[label], order, method, highest=highest, factor=factor)
 
     @cache
     def score_with_ar(label: tuple[int, ...], order: int) -> float:
         # Each order is fitted in full: lagged regressors absorb part of the errors' correlation,
         # so the residuals of the plain fit understate it. All leave white noise on the same rows.
-        return _score(fit(label, order, orders[-1] - order), criterion)
+        return _score(fit(label, order, orders[-1]), criterion)
 
     chosen, selection = next(iter(bases)), None
     if len(bases) > 1:
@@ -89,7 +77,7 @@ def search_spline(
         if select_with_ar:
             scores = {(*each, q): score_with_ar(each, q) for each, q in product(bases, orders)}
         else:
-            scores = {each: _score(fit(each), criterion) for each in bases}
+            scores = {each: _score(fit(each, 0, 0), criterion) for each in bases}
         chosen = min(scores, key=scores.__getitem__)[: len(levels)]
         index = pd.MultiIndex.from_tuples(scores, names=levels + ["ar_order"] * select_with_ar)
         selection = pd.DataFrame({criterion: list(scores.values())}, index=index)
@@ -101,8 +89,8 @@ def search_spline(
         ar_selection = pd.DataFrame({criterion: by_order}, index=pd.Index(orders, name="ar_order"))
 
     name = method if order else "ols" if factor is None else "gls"
-    found = fit(chosen, order)
-    return SplineResult.from_fit(model, bases[chosen], found, name, selection, ar_selection)
+    found, placed = fit(chosen, order, order), placement if knot_positions is None else None
+    return SplineResult.from_fit(model, bases[chosen], found, name, placed, selection, ar_selection)
 
 
 def _score(fit: SplineFit, criterion: str) -> float:
@@ -143,12 +131,18 @@ def _candidate_bases(
         at = distinct_knots(model.functional_values, count, placement) if given is None else given
         return SplineBasis(at, degree, kind)
 
-    lost = len(model.data) - rows + ar_order
-    check_sample(len(model.data), lost, size(degrees[0], *(own[0] for own in counts)))
+    noise_rows = len(rows_after(model.sample_times(rows), ar_order))
+    smallest = size(degrees[0], *(own[0] for own in counts))
+    if model.has_holes and noise_rows <= smallest:
+        raise RefimplError(
+            f"the holes leave {noise_rows} rows for {smallest} coefficients: use fewer lags or "
+            "knots, or a lower ar_order"
+        )
+    check_sample(len(model.data), len(model.data) - rows + ar_order, smallest)
     return {
         (degree, *own): tuple(basis(degree, n) for n in own) if by_term else basis(degree, *own)
         for degree, *own in product(degrees, *counts)
-        if size(degree, *own) < rows - ar_order
+        if size(degree, *own) < noise_rows
     }
 
 

@@ -8,12 +8,18 @@ import pandas as pd
 
 from refimpl.base import ParametricResult, Summary
 from refimpl.base.result import Future
-from refimpl.core.bases import SplineBasis
+from refimpl.core.bases import SplineBasis, distinct_knots
 from refimpl.core.errors import RefimplError, warn
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.types import Integers, Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
-from refimpl.functional.estimators.spline import Bases, SplineFit, design_of
+from refimpl.functional.estimators.spline import (
+    Bases,
+    SplineFit,
+    design_of,
+    fit_spline_coefficients,
+    rows_after,
+)
 from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
 from refimpl.plain.regression import two_sided_pvalues
@@ -48,6 +54,7 @@ class SplineResult(FunctionalResult, ParametricResult):
     ar_bse: pd.Series
     ar_selection: pd.DataFrame | None
     _fit: SplineFit
+    _placement: str | None = None
 
     @classmethod
     def from_fit(
@@ -56,8 +63,9 @@ class SplineResult(FunctionalResult, ParametricResult):
         basis: Bases,
         fit: SplineFit,
         method: str,
-        selection: pd.DataFrame | None,
-        ar_selection: pd.DataFrame | None,
+        placement: str | None,
+        selection: pd.DataFrame | None = None,
+        ar_selection: pd.DataFrame | None = None,
     ) -> Self:
         bases = _by_term(model, basis)
         names = pd.MultiIndex.from_tuples(
@@ -68,7 +76,7 @@ class SplineResult(FunctionalResult, ParametricResult):
         bse = fit.standard_errors(np.eye(len(names)))
         result = cls(
             model=model,
-            resid=model.label(fit.noise),
+            resid=model.label(fit.noise, model.data.index[_noise_times(model, len(lags))]),
             params=pd.Series(fit.coefficients, index=names),
             bse=pd.Series(bse, index=names),
             pvalues=pd.Series(two_sided_pvalues(fit.coefficients, bse, fit.df_resid), index=names),
@@ -79,10 +87,19 @@ class SplineResult(FunctionalResult, ParametricResult):
             selection=selection,
             ar_selection=ar_selection,
             _fit=fit,
+            _placement=placement,
         )
         for note in result._notes():
             warn(note)
         return result
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Of ``params``. The ``unidentified`` have an infinite variance, and no covariances."""
+        open_ = np.isinf(self.bse.to_numpy())
+        values = np.where(open_[:, None] | open_, np.nan, self._fit.covariance)
+        values[open_, open_] = np.inf
+        return pd.DataFrame(values, index=self.params.index, columns=self.params.index)
 
     @property
     def degree(self) -> int:
@@ -169,15 +186,66 @@ class SplineResult(FunctionalResult, ParametricResult):
     def _error_parameters(self) -> int:
         return self.ar_order
 
+    @property
+    def _times(self) -> Integers:
+        return _noise_times(self.model, self.ar_order)
+
+    def _refit(self, model: Any) -> Self:
+        if self.method == "gls":
+            raise RefimplError("a spline fit with a known error covariance takes no refits")
+
+        def placed(own: SplineBasis) -> SplineBasis:
+            if self._placement is None:
+                return own
+            knots = distinct_knots(model.functional_values, len(own.knots), self._placement)
+            return replace(own, knots=knots)
+
+        old = self.basis
+        basis = placed(old) if isinstance(old, SplineBasis) else tuple(map(placed, old))
+        fit = fit_model(model, basis, self.ar_order, self.method, highest=self.ar_order)
+        return self.from_fit(model, basis, fit, self.method, self._placement)
+
     def _process(self, model: Any, steps: int, future: Future) -> Process:
         process = super()._process(model, steps, future)
         if not self.ar_order:
             return process
         if len(model.response) < self.ar_order:
             raise RefimplError(f"the history is too short to give {self.ar_order} past errors")
+        if model.sample_times(self.ar_order)[0] != len(model.data) - self.ar_order:
+            raise RefimplError(
+                f"a forecast starts from the last {self.ar_order} errors, and a hole takes one of "
+                "them: fill it, or end the data before it"
+            )
         none = np.empty(0)
         errors = ArmaErrors.after(self._fit.ar, none, self._regression_errors(model), none, steps)
         return replace(process, errors=errors)
+
+
+def fit_model(
+    model: FunctionalSpecification,
+    basis: Bases,
+    ar_order: int,
+    method: str,
+    *,
+    highest: int,
+    factor: Matrix | None = None,
+) -> SplineFit:
+    """Fit so as to leave white noise on the rows where the ``highest`` AR order leaves it."""
+    times = model.sample_times(len(model.response))
+    rows = rows_after(times, highest, lead_in=ar_order)
+    return fit_spline_coefficients(
+        model.response[rows],
+        design_of(basis, model.regressors[rows], model.functional_values[rows]),
+        ar_order=ar_order,
+        method=method,
+        covariance_factor=factor,
+        times=times[rows] if ar_order and model.has_holes else None,
+    )
+
+
+def _noise_times(model: FunctionalSpecification, ar_order: int) -> Integers:
+    times = model.sample_times(len(model.response))
+    return times[rows_after(times, ar_order)]
 
 
 def _by_term(model: FunctionalSpecification, bases: Bases) -> dict[str, SplineBasis]:

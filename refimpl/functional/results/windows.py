@@ -10,7 +10,7 @@ import pandas as pd
 from refimpl.base import HypothesisTest, Summary
 from refimpl.base.result import Future
 from refimpl.core.errors import warn
-from refimpl.core.types import Array, Data, Mask, Seed
+from refimpl.core.types import Array, Data, Labelled, Mask, Seed
 from refimpl.forecasting import engine
 from refimpl.functional.estimators import forecasts
 from refimpl.functional.estimators.constancy import constancy_statistics
@@ -21,6 +21,20 @@ from refimpl.plain.regression import bootstrap_pvalue, first_lowest
 
 # A few deficient windows, at isolated values of u, are ordinary. More than this share is not.
 _MANY_DEFICIENT = 0.1
+
+
+class _ResidualsOnFirstUse:
+    """A field that may be left out. Residuals take a window for each row, and a forecast few."""
+
+    def __get__(self, result: Any, owner: type) -> Any:
+        if result is None:
+            return None
+        if vars(result)["resid"] is None:
+            vars(result)["resid"] = result.model.label(result.smoother.resid)
+        return vars(result)["resid"]
+
+    def __set__(self, result: Any, resid: Labelled | None) -> None:
+        vars(result)["resid"] = resid
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -39,6 +53,7 @@ class WindowResult(FunctionalResult):
         it met an empty window.
     """
 
+    resid: Labelled = _ResidualsOnFirstUse()  # type: ignore[assignment]
     smoother: Smoother
     _search_warnings: tuple[str, ...] = ()
 
@@ -52,23 +67,22 @@ class WindowResult(FunctionalResult):
         selection: pd.DataFrame | None = None,
         warnings: tuple[str, ...] = (),
     ) -> Self:
-        result = cls(
-            model=model,
-            resid=model.label(smoother.resid),
-            smoother=smoother,
-            selection=selection,
-            _search_warnings=warnings,
-        )
+        result = cls(model=model, smoother=smoother, selection=selection, _search_warnings=warnings)
         for note, serious in result._troubles():
             if serious:
                 warn(note)
         return result
 
     @property
+    def nobs(self) -> int:
+        """The number of rows in the sample, once lags have taken theirs."""
+        return len(self.smoother.sample)
+
+    @property
     def deficient(self) -> pd.Series:
         """For each row, whether a window at its u is singular and takes the minimum norm."""
-        flags = self.smoother.observed.deficient.any(axis=1)
-        return pd.Series(flags, index=self.resid.index, name="deficient")
+        index = self.model.data.index[self._times]
+        return pd.Series(self.smoother.sparse_rows[0].copy(), index=index, name="deficient")
 
     def windows(self, points: Data | None = None) -> pd.DataFrame:
         """The tables ``rank``, ``deficient`` and ``empty``: a row a point, a column a term."""
@@ -137,8 +151,9 @@ class WindowResult(FunctionalResult):
     def _troubles(self) -> list[tuple[str, bool]]:
         """Each note for the summary, and whether it deserves a warning."""
         notes = [(note, True) for note in self._search_warnings]
-        observed, n = self.smoother.observed, self.nobs
-        if deficient := int(observed.deficient.any(axis=1).sum()):
+        deficient, empty = (int(rows.sum()) for rows in self.smoother.sparse_rows)
+        n = self.nobs
+        if deficient:
             note = (
                 f"{deficient} of {n} rows have a rank-deficient window, which takes the "
                 "minimum-norm solution; .deficient marks them"
@@ -150,7 +165,7 @@ class WindowResult(FunctionalResult):
                 "functional variable"
             )
             notes.append((note + causes * many, many))
-        if empty := int(observed.empty.any(axis=1).sum()):
+        if empty:
             note = (
                 f"{empty} of {n} rows have an empty window, with no regressor other than zero: "
                 "those coefficients are taken as zero"
@@ -189,6 +204,22 @@ class WindowResult(FunctionalResult):
 
     def _process(self, model: Any, steps: int, future: Future) -> engine.Process:
         return forecasts.process(self.smoother, model.design(steps, future), model.values)
+
+    def _simulate(
+        self, model: Any, future: Future, draws: engine.Draws, outside: str
+    ) -> engine.Trajectories:
+        """A small bootstrap of a long series fits only the rows that it draws."""
+        if draws.method == "bootstrap" and draws.indices is None:
+            sizes = {"pool": self.nobs, "paths": draws.paths, "steps": draws.steps}
+            if engine.check_size(draws.paths, draws.steps, 1) * draws.steps < self.nobs:
+                rows = engine.resampling_indices(None, seed=draws.seed, **sizes)
+                shocks = self.smoother.resid_of(rows.ravel()).reshape(*rows.shape, -1)
+                process = self._process(model, draws.steps, future)
+                return engine.advance(process, shocks, outside=outside)
+        return super()._simulate(model, future, draws, outside)
+
+    def _refit(self, model: Any) -> Self:
+        return type(self)(model=model, smoother=self.smoother.refit(model.sample))
 
     def _point_forecast(
         self, model: Any, steps: int, future: Future, method: str, outside: str

@@ -6,7 +6,7 @@ Tuned from ``plain.local.local_window`` and ``plain.local.matrix_window``.
 import numpy as np
 
 from refimpl.core.kernels import Kernel
-from refimpl.core.types import Array, Integers, Matrix, Vector
+from refimpl.core.types import Array, Integers, Mask, Matrix, Vector
 from refimpl.functional.tuned.sample import Sample
 from refimpl.functional.tuned.windows import Estimates, regress_windows
 
@@ -17,6 +17,24 @@ def kernel_spans(
     """Where the rows that may have weight start and stop. The kernel settles those at the edge."""
     reach = kernel.reach * bandwidths * (1 + 1e-9)
     return sorted_u.searchsorted(points - reach), sorted_u.searchsorted(points + reach, "right")
+
+
+def doubtful_rows(sample: Sample, terms: slice, bandwidth: float, degree: int) -> Mask:
+    """Where the window at a row's own u may be deficient, found in one pass over the rows.
+
+    Cut u into cells of half a bandwidth. A window weighs all of its own cell by over a quarter of
+    its peak, so it is regular if the cell alone is, by a wide margin over the rank's cut-off.
+    """
+    x, u = sample.sorted_regressors[terms], sample.sorted_u[0]
+    least, doubtful = 1e-13 * np.sum(x**2), np.ones(len(u), dtype=bool)
+    edges = np.flatnonzero(np.diff((u - u[0]) // (bandwidth / 2), prepend=-1, append=-1))
+    large = np.diff(edges) >= len(x) * (degree + 1)
+    for cell in map(slice, edges[:-1][large], edges[1:][large]):
+        v = (u[cell] - u[cell.start]) / bandwidth
+        design = np.vstack([x[:, cell], x[:, cell] * v]) if degree else x[:, cell]
+        if v[-1] < 0.6 and np.linalg.eigvalsh(design @ design.T)[0] > least:
+            doubtful[sample.order[cell]] = False
+    return doubtful
 
 
 def kernel_regressions(
