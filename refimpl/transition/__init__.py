@@ -1,3 +1,6 @@
 """Smooth transitions: STAR and EXPAR."""
 
-__all__: list[str] = []
+from refimpl.transition.model import EXPAR, STAR
+from refimpl.transition.result import TransitionResult
+
+__all__ = ["EXPAR", "STAR", "TransitionResult"]
