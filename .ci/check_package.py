@@ -1,5 +1,6 @@
 """Build the package, install it each way that users do, and run it outside the checkout."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -38,8 +39,13 @@ def main(scratch: Path) -> None:
             [programs / "pip", "install", "--quiet", *arguments], cwd=scratch, check=True
         )
 
+    # Building writes beside the sources, where other checks may be at work, so it takes a copy.
+    source = scratch / "source"
+    for name in subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines():
+        (source / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, source / name)
     # build makes the wheel from the sdist, so a file that the sdist lacks is missing from both.
-    build = [sys.executable, "-m", "build", "--outdir", str(scratch), str(ROOT)]
+    build = [sys.executable, "-m", "build", "--outdir", str(scratch), str(source)]
     subprocess.run(build, cwd=scratch, check=True, stdout=subprocess.DEVNULL)
     (wheel,), (sdist,) = scratch.glob("*.whl"), scratch.glob("*.tar.gz")
     check_contents(wheel)
@@ -48,8 +54,8 @@ def main(scratch: Path) -> None:
     install(str(wheel))
     run("refimpl-validate")
     run("refimpl", "--version")
-    for source in (str(sdist), f"git+{ROOT.as_uri()}"):
-        install("--force-reinstall", "--no-deps", source)
+    for package in (str(sdist), f"git+{ROOT.as_uri()}"):
+        install("--force-reinstall", "--no-deps", package)
         run("refimpl-validate", "-k", "spline.fit")
 
 

@@ -47,14 +47,20 @@ class AdditiveModel(Model):
     y : array_like or Series
     regressors : array_like or DataFrame
         A column for each component.
+    missing : {"refuse", "skip"}
+        "skip" leaves out the rows that lack y or a regressor.
     """
 
-    def __init__(self, y: Data, regressors: Data) -> None:
+    def __init__(self, y: Data, regressors: Data, *, missing: str = "refuse") -> None:
         if regressors is None:
             raise RefimplError("AdditiveModel needs regressors")
-        super().__init__(y, {"regressors": regressors}, {})
+        super().__init__(y, {"regressors": regressors}, {}, missing)
         self.regressors = self.outside_series["regressors"]
-        check_sample(len(self.data), 0, 2 * self.regressors.shape[1] + 1)
+        coefficients = 2 * self.regressors.shape[1] + 1
+        check_sample(len(self.data), 0, coefficients)
+        if self.has_holes:
+            self.skip_holes(self.regressors.to_numpy(), coefficients=coefficients)
+            self.regressors = self.regressors.iloc[self.complete(np.arange(len(self.data)))]
         for name, column in self.regressors.items():
             check_varies(column.to_numpy(), f"the regressor {name!r}")
         # Regressors that determine each other leave their components undefined.
@@ -88,7 +94,8 @@ class AdditiveModel(Model):
         """
         degree = DEGREES[check_choice(smoother, "smoother", DEGREES)]
         weight = get_kernel(kernel)
-        x, y, names = self.regressors.to_numpy(), self.values[:, 0], self.regressors.columns
+        x, y = self.regressors.to_numpy(), self.complete(self.values)[:, 0]
+        names = self.regressors.columns
         if interior_knots is None:
             interior_knots = additive.interior_knots(*x.shape)
         knots = check_integer(interior_knots, "interior_knots", maximum=len(y))
@@ -109,7 +116,7 @@ class AdditiveModel(Model):
         _warn_of(deficient, names)
 
         def table(values: Any) -> pd.DataFrame:
-            return pd.DataFrame(values, index=self.data.index, columns=names)
+            return pd.DataFrame(values, index=self.regressors.index, columns=names)
 
         return AdditiveResult(
             model=self,
@@ -129,7 +136,7 @@ class AdditiveModel(Model):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class AdditiveResult(Result):
-    """A fitted additive model. Its tables have a row for each row of the data.
+    """A fitted additive model. Its tables have a row for each row of the sample.
 
     Attributes
     ----------
@@ -230,6 +237,10 @@ class AdditiveResult(Result):
         effects = [self.effect(name, level=level) for name in regressors.columns]
         return plot_components(effects, regressors, level)
 
+    def _refit(self, model: Any) -> Result:
+        options = {"smoother": self.smoother, "kernel": self.kernel, "bandwidth": self.bandwidth}
+        return model.fit(**options, interior_knots=self.interior_knots)
+
     def _mean_at(self, points: Matrix) -> Vector:
         x, pseudo = self.model.regressors, self.pseudo_responses.to_numpy()
         widths, degree = self.bandwidth.to_numpy(), DEGREES[self.smoother]
@@ -238,11 +249,11 @@ class AdditiveResult(Result):
         return np.asarray(self.constant + terms.sum(axis=1))
 
     def _process(self, model: Any, steps: int, future: Future) -> Process:
-        ahead = model.extend("regressors", future, steps)[len(model.data) :]
+        regressors = model.extend("regressors", future, steps)
         observed = self.model.regressors.to_numpy()
 
         def state(histories: Array, step: int) -> Matrix:
-            return np.tile(ahead[step], (len(histories), 1))
+            return np.tile(regressors[len(model.data) + step], (len(histories), 1))
 
         def mean(histories: Array, state: Matrix, step: int) -> Matrix:
             # Every path has the same regressors.
