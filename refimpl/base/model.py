@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from refimpl.core.checks import check_choice
-from refimpl.core.errors import RefimplError, warn
+from refimpl.core.errors import HoleError, RefimplError, warn
 from refimpl.core.inputs import (
     aligned,
     as_array,
@@ -122,7 +122,7 @@ class Model:
         for name, frame in {"y": self.data, **self.outside_series}.items():
             end = frame.iloc[len(frame) - self._reach :]
             for label in end.index[end.isna().any(axis=1)][-1:]:
-                raise RefimplError(
+                raise HoleError(
                     f"a forecast starts from the last {self._reach} rows, and {name} is missing at "
                     f"{label}: fill that value, or end the data before the hole"
                 )

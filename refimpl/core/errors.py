@@ -17,6 +17,10 @@ class DivergenceError(RefimplError):
     """A simulated or forecast path grew without bound."""
 
 
+class HoleError(RefimplError):
+    """A forecast would start from a value that is missing."""
+
+
 class RefimplWarning(UserWarning):
     """A result was produced, but something about it needs a look."""
 
