@@ -1,99 +1,130 @@
-"""Regression with stationary ARMA errors by exact Gaussian likelihood.
+"""The likelihood of a regression with ARIMA errors, as a function of the ARMA coefficients.
 
-Tuned from ``plain.arima.fit`` and ``plain.arima.forecast``: recursions take the place of the
-covariance matrix.
+Tuned from ``plain.arima.likelihood`` and ``plain.arima.covariance``.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from functools import cache
 
 import numpy as np
 
-from refimpl.core.types import Array, Matrix, Vector
-from refimpl.plain.arima import invertible
-from refimpl.plain.arma import ArmaFit
+from refimpl.core.errors import RefimplError
+from refimpl.core.least_squares import least_squares
+from refimpl.core.types import Matrix, Vector
+from refimpl.linear.banded import innovations, through_holes
+from refimpl.linear.orders import Orders
+from refimpl.plain.arima import differenced, hessian
+from refimpl.plain.arma import white_noise
 
-# Of the objective per observation. Central differences resolve a slope to about 1e-9.
-_FLAT_ENOUGH = 1e-5
-_IMPOSSIBLE = 1e10
-
-
-def innovations(errors: Array, ar: Vector, ma: Vector) -> tuple[Array, float]:
-    """Each column's one-step errors, scaled to the noise's variance; and the mean log scale²."""
-    from statsmodels.tsa.innovations.arma_innovations import arma_innovations
-
-    raw, variances = arma_innovations(errors, ar_params=ar, ma_params=ma)
-    return (raw.T / np.sqrt(variances)).T, float(np.mean(np.log(variances)))
+# Near the fourth root of the machine precision, which balances a second difference's errors.
+_STEP = 5e-5
+# What differencing leaves of a column that repeats with the season, such as a sine.
+_ROUNDING = 1e-10
 
 
-def maximum_likelihood(
-    response: Vector, design: Matrix, starts: Sequence[tuple[Vector, Vector]]
-) -> ArmaFit:
-    """Maximise the likelihood from each (ar, ma) start, and keep the best.
+def interpolated(columns: Matrix) -> Matrix:
+    """With straight lines across the rows whose first column is NaN."""
+    times, present = np.arange(len(columns)), np.flatnonzero(~np.isnan(columns[:, 0]))
+    return np.column_stack([np.interp(times, present, each[present]) for each in columns.T])
 
-    For given ARMA coefficients the regression is generalised least squares, so only they are
-    searched. The AR part stays stationary, and the MA part is reported in its invertible form.
+
+class Likelihood:
+    """Exact, or conditional on the first errors. y is NaN at its holes.
+
+    For given ARMA coefficients the best regression is generalised least squares. It is found as
+    a shift from ordinary least squares along an orthonormal basis, so the data's scale and level
+    do not matter. ``columns`` holds those residuals and then the basis.
     """
-    from scipy.optimize import minimize
-    from statsmodels.tsa.statespace.tools import (
-        constrain_stationary_univariate,
-        unconstrain_stationary_univariate,
-    )
 
-    order = len(starts[0][0])
-    basis, triangle = np.linalg.qr(design) if design.size else (design, np.empty((0, 0)))
-    projection = basis.T @ response
-    columns = np.column_stack([response - basis @ projection, basis])
+    def __init__(
+        self, y: Vector, design: Matrix, orders: Orders, names: Sequence[str], *, exact: bool
+    ) -> None:
+        present = np.flatnonzero(~np.isnan(y))
+        given = np.column_stack([y, design])[present[0] : present[-1] + 1]
+        self.orders, self.exact, self.rows = orders, exact, len(present) - orders.lost
+        self.holes, self.times = np.flatnonzero(np.isnan(given[:, 0])), None
+        filled = interpolated(given) if len(self.holes) else given
+        changes = differenced(filled if exact else given, orders)
+        if len(self.holes) and exact:
+            # The least that any filling leaves, which keeps the filling out of the rounding.
+            changes = through_holes(changes, self.holes, orders.differencing, y[:0], y[:0])[1]
+        elif len(self.holes):
+            self.times = np.flatnonzero(~np.isnan(changes[:, 0]))
+            changes = changes[self.times]
+        if orders.seasonal_differences or len(self.holes):
+            changes = changes * (np.abs(changes).max(axis=0) > _ROUNDING * np.ptp(filled, axis=0))
 
-    def profile(ar: Vector, ma: Vector) -> tuple[Vector, Vector, float]:
-        whitened, log_scale = innovations(columns, ar, ma)
-        shift: Any = np.linalg.lstsq(whitened[:, 1:], whitened[:, 0], rcond=None)[0]
-        noise = whitened[:, 0] - whitened[:, 1:] @ shift
-        return (
-            shift,
-            noise,
-            float(np.log(noise @ noise / (columns[:, 0] @ columns[:, 0]))) + log_scale,
-        )
+        self.response, self.design = changes[:, 0], changes[:, 1:]
+        ordinary = least_squares(self.design, self.response, names)
+        if np.abs(ordinary.resid).max() <= 1e-14 * np.abs(y[present]).max():
+            raise RefimplError("the regression or the differencing leaves no error to model")
+        self._ordinary, self._root, self._unit = ordinary.coefficients, ordinary.root, ordinary.ssr
+        self.columns = np.vstack([ordinary.resid, (self.design @ self._root).T]).T
 
-    def split(point: Vector) -> tuple[Vector, Vector]:
-        # sinh makes the last stretch before a unit root as easy to cross as the first.
-        ar = constrain_stationary_univariate(np.sinh(point[:order])) if order else point[:0]
-        return ar, point[order:]
+    def deviance(self, arma: Vector) -> float:
+        """-2 log likelihood for each row, less a constant."""
+        left, right, log_determinant = self._products(arma, self.columns)
+        weights = _residual_weights(left, right)
+        squares = (left @ weights) @ (right @ weights)
+        return float(np.log(squares / self._unit)) + log_determinant / self.rows
 
-    def objective(point: Vector) -> float:
+    def regression(self, arma: Vector) -> Vector:
+        """The best coefficients of the design."""
+        weights = _residual_weights(*self._products(arma, self.columns)[:2])
+        return np.asarray(self._ordinary - self._root @ weights[1:])
+
+    def covariance(self, arma: Vector, coefficients: Vector) -> Matrix:
+        """The inverse Hessian at the optimum: by differences in arma, and by formula in the rest.
+
+        Where the likelihood is flat, or the optimum lies on a boundary, every entry is infinite.
+        """
+        k, size = len(arma), len(arma) + len(coefficients)
+        columns = self.columns.copy(order="F")
+        columns[:, 0] -= self.design @ (coefficients - self._ordinary)
+
+        @cache
+        def gram(*change: float) -> tuple[Matrix, float]:
+            if self.exact and not self.orders.is_stationary(arma + change):
+                raise np.linalg.LinAlgError("the optimum is on a unit root")
+            left, right, log_determinant = self._products(arma + change, columns)
+            return left.T @ right, log_determinant
+
+        def minus_log_likelihood(change: Vector) -> float:
+            products, log_determinant = gram(*change)
+            return float(self.rows * np.log(products[0, 0] / self._unit) + log_determinant) / 2
+
+        def slopes(change: Vector) -> Vector:
+            products = gram(*change)[0]
+            return np.asarray(-self.rows * products[1:, 0] / products[0, 0])
+
+        second = np.empty((size, size))
         try:
-            value = profile(*split(point))[2]
-        except (ValueError, np.linalg.LinAlgError):  # On a unit root to rounding.
-            return _IMPOSSIBLE
-        return value if np.isfinite(value) else _IMPOSSIBLE
+            products = gram(*np.zeros(k))[0]
+            second[k:, k:] = self.rows * products[1:, 1:] / products[0, 0]
+            second[:k, :k] = hessian(minus_log_likelihood, np.full(k, _STEP))
+            for i, step in enumerate(2 * _STEP * np.eye(k)):
+                second[i, k:] = second[k:, i] = (slopes(step) - slopes(-step)) / (4 * _STEP)
+            root = np.linalg.inv(np.linalg.cholesky(second)).T
+        except np.linalg.LinAlgError:
+            return np.full((size, size), np.inf)
+        root[k:] = self._root @ root[k:]
+        return root @ root.T if np.isfinite(root).all() else np.full((size, size), np.inf)
 
-    def search(ar: Vector, ma: Vector) -> tuple[float, Vector, bool]:
-        point = np.r_[np.arcsinh(unconstrain_stationary_univariate(ar)) if order else [], ma]
-        if len(point) == 0:
-            return 0.0, point, True
-        with np.errstate(all="ignore"):
-            found = minimize(objective, point, jac="3-point", options={"gtol": 1e-8})
-        return found.fun, found.x, bool(np.abs(found.jac).max() < _FLAT_ENOUGH)
-
-    _, point, converged = min((search(*start) for start in starts), key=lambda found: found[0])
-    ar, ma = split(point)
-    if not np.array_equal(ma, invertible(ma)):
-        # Far from the unit circle the non-invertible side is flat, so search again from inside.
-        _, point, converged = search(ar, invertible(ma))
-        ar, ma = split(point)
-    ma = invertible(ma)
-    shift, noise, _ = profile(ar, ma)
-    return ArmaFit(np.linalg.solve(triangle, projection + shift), ar, ma, noise, converged)
+    def _products(self, arma: Vector, columns: Matrix) -> tuple[Matrix, Matrix, float]:
+        """Two matrices whose cross-product is ``columns' Σ⁻¹ columns``, and log |Σ|."""
+        ar, ma = self.orders.polynomials(arma)
+        if not self.exact:
+            noise, log_determinant = white_noise(columns, ar, ma, self.times), 0.0
+        elif len(self.holes):
+            return through_holes(columns, self.holes, self.orders.differencing, ar, ma)
+        else:
+            noise, log_determinant = innovations(columns, ar, ma)
+        return noise, noise, log_determinant
 
 
-def exact_forecast(
-    errors: Vector, ar: Vector, differences: int, ma: Vector, steps: int
-) -> tuple[Vector, Vector]:
-    """The mean of future ARIMA errors, and their variance for unit noise, by the Kalman filter."""
-    from statsmodels.tsa.statespace.sarimax import SARIMAX
-
-    model = SARIMAX(
-        errors, order=(len(ar), differences, len(ma)), use_exact_diffuse=True, tolerance=0
-    )
-    ahead = model.filter(np.r_[ar, ma, 1.0], cov_type="none").get_forecast(steps)
-    return np.asarray(ahead.predicted_mean), np.asarray(ahead.var_pred_mean)
+def _residual_weights(left: Matrix, right: Matrix) -> Vector:
+    """The combination of the columns that is the first one's residual on the others."""
+    if left.shape[1] == 1:
+        return np.ones(1)
+    products = left[:, 1:].T @ right
+    return np.concatenate(([1.0], -np.linalg.solve(products[:, 1:], products[:, 0])))

@@ -1,7 +1,8 @@
-"""The exact likelihood and the exact forecasts of a regression with ARIMA errors.
+"""The exact likelihood and the exact forecasts of a regression with seasonal ARIMA errors.
 
-y = design @ coefficients + e, and e differenced d times is ARMA. The conventions are those of
-R's ``arima``. Where R runs a Kalman filter, this writes out the covariance matrix.
+y = design @ coefficients + e, and the differences of e are ARMA. y is NaN at its holes. An order
+is (p, d, q, P, D, Q, period), and ``arma`` holds the p, q, P and Q coefficients in turn. This
+follows R's ``arima``, but where R runs a Kalman filter it writes out the covariance matrix.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,16 +10,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import scipy
 
-from .arma import (
-    ArmaFit,
-    conditional_least_squares,
-    future_errors,
-    generalised_least_squares,
-    psi_weights,
-    white_noise,
-)
-from .regression import column_scale, log_variance
-from .series import Matrix, Vector
+from .arma import conditional_least_squares, future_errors, psi_weights, white_noise
+from .regression import Regression, column_scale, least_squares, log_variance
+from .series import Array, Matrix, Vector
 
 
 def is_stationary(ar: Vector) -> bool:
@@ -35,8 +29,28 @@ def invertible(ma: Vector) -> Vector:
     return np.asarray(np.poly(flipped).real[1:])
 
 
-def covariance_factor(ar: Vector, ma: Vector, n: int) -> Matrix:
-    """The lower Cholesky factor of the covariance of n values, for noise of variance 1."""
+def factors(arma: Vector, order: Sequence[int]) -> list[Vector]:
+    """The AR, the MA, the seasonal AR and the seasonal MA coefficients."""
+    return np.split(arma, np.cumsum([order[0], order[2], order[3]]))
+
+
+def polynomials(arma: Vector, order: Sequence[int]) -> tuple[Vector, Vector]:
+    """The ar and ma of the ARMA process, once each is multiplied by its seasonal factor."""
+    ar, ma, *seasonal = factors(arma, order)
+    spaced_ar, spaced_ma = (np.outer(each, np.eye(order[6])[-1]).ravel() for each in seasonal)
+    ar_product = np.convolve(np.r_[1.0, -ar], np.r_[1.0, -spaced_ar])
+    return -ar_product[1:], np.convolve(np.r_[1.0, ma], np.r_[1.0, spaced_ma])[1:]
+
+
+def differenced(values: Array, order: Sequence[int]) -> Array:
+    """d times at lag 1, and D times at the period."""
+    for lag in [1] * order[1] + [order[6]] * order[4]:
+        values = values[lag:] - values[:-lag]
+    return values
+
+
+def autocovariances(ar: Vector, ma: Vector, n: int) -> Vector:
+    """At the lags 0 to n - 1, for noise of variance 1."""
     p, q = len(ar), len(ma)
     size, theta, psi = max(p, q) + 1, np.r_[1.0, ma], psi_weights(ar, ma, q + 1)
     # γ[k] - Σ ar[i] γ[|k - i|] = Σ θ[j] ψ[j - k], whose right side is zero past lag q.
@@ -48,70 +62,82 @@ def covariance_factor(ar: Vector, ma: Vector, n: int) -> Matrix:
     gamma = np.r_[np.linalg.solve(left, right), np.zeros(n)]
     for k in range(size, n):
         gamma[k] = ar[::-1] @ gamma[k - p : k]
-    return np.linalg.cholesky(scipy.linalg.toeplitz(gamma[:n]))
+    return gamma[:n]
 
 
-def profile_likelihood(noise: Vector, deviations: Vector) -> float:
-    """The log likelihood at the best variance, given each row's relative one-step deviation."""
-    n = len(deviations)
-    return -n / 2 * (np.log(2 * np.pi) + 1 + log_variance(noise)) - np.sum(np.log(deviations))
+def contrasts(columns: Matrix, arma: Vector, order: Sequence[int]) -> tuple[Matrix, Matrix]:
+    """Combinations of differences that read no hole, and their covariance's Cholesky factor."""
+    changes = differenced(np.nan_to_num(columns), order)
+    gamma = scipy.linalg.toeplitz(autocovariances(*polynomials(arma, order), len(changes)))
+    holes = np.flatnonzero(np.isnan(columns[:, 0]))
+    reads = differenced(np.equal.outer(range(len(columns)), holes) * 1.0, order)
+    for hole in range(len(holes)):
+        # Gaussian elimination: the first row that reads a hole is spent on freeing the others.
+        first = np.flatnonzero(np.abs(reads[:, hole]) > 1e-9)[0]
+        step = np.eye(len(reads))
+        step[:, first] -= reads[:, hole] / reads[first, hole]
+        step = np.delete(step, first, axis=0)
+        changes, reads, gamma = step @ changes, step @ reads, step @ gamma @ step.T
+    return changes, np.linalg.cholesky(gamma)
 
 
-def likelihood(errors: Vector, ar: Vector, ma: Vector, method: str) -> tuple[float, Vector]:
-    """The log likelihood of ARMA errors, and their white noise.
+def likelihood(
+    y: Vector, design: Matrix, arma: Vector, order: Sequence[int], method: str
+) -> tuple[float, Regression]:
+    """The log likelihood at the best regression and variance. The residuals are white noise.
 
-    "css" takes the first p errors as given, and like R still multiplies by all the rows.
+    "css" takes each stretch's first errors as given, and like R still multiplies by all the rows.
     """
+    columns, n = np.column_stack([y, design]), len(differenced(y, order)) - np.isnan(y).sum()
     if method == "css":
-        noise = white_noise(errors, ar, ma)
-        return profile_likelihood(noise, np.ones(len(errors))), noise
-    factor = covariance_factor(ar, ma, len(errors))
-    noise = scipy.linalg.solve_triangular(factor, errors, lower=True)
-    return profile_likelihood(noise, np.diag(factor)), noise
+        changes, log_volume = differenced(columns, order), 0.0
+        times = np.flatnonzero(~np.isnan(changes[:, 0]))
+        white = white_noise(changes[times], *polynomials(arma, order), times)
+    else:
+        changes, factor = contrasts(columns, arma, order)
+        white = scipy.linalg.solve_triangular(factor, changes, lower=True)
+        log_volume = np.sum(np.log(np.diag(factor)))
+    best = least_squares(white[:, 1:], white[:, 0])
+    return -n / 2 * (np.log(2 * np.pi) + 1 + log_variance(best.resid)) - log_volume, best
 
 
-def fit(y: Vector, design: Matrix, order: Sequence[int], method: str = "css-ml") -> ArmaFit:
-    """Maximise the likelihood: "ml" from zeros, and "css-ml" from the "css" estimates too."""
-    p, d, q = order
-    y, design = np.diff(y, d), np.diff(design, d, axis=0)
-    conditional = conditional_least_squares(y, design, p, q)
-    if method == "css" or p + q == 0:
-        return conditional
+def fit(y: Vector, design: Matrix, order: Sequence[int], method: str) -> tuple[Vector, bool]:
+    """The best arma from zeros, and for "css-ml" from the "css" ones too; and if it converged."""
+    p, _, q, seasonal_p, _, seasonal_q, _ = order
+    starts = [np.zeros(p + q + seasonal_p + seasonal_q)]
+    if len(starts[0]) == 0 or (method == "css" and seasonal_p + seasonal_q == 0):
+        changes = differenced(np.column_stack([y, design]), order)
+        times = np.flatnonzero(~np.isnan(changes[:, 0]))
+        found = conditional_least_squares(changes[times, 0], changes[times, 1:], p, q, times)
+        return np.r_[found.ar, found.ma], found.converged
+    if method == "css-ml":
+        starts.append(fit(y, design, order, "css")[0])
 
-    # For given ARMA coefficients, the best regression is generalised least squares.
-    def best_regression(ar: Vector, ma: Vector) -> tuple[float, Vector, Vector]:
-        factor = covariance_factor(ar, ma, len(y))
-        gls = generalised_least_squares(y, design, factor)
-        return profile_likelihood(gls.resid, np.diag(factor)), gls.resid, gls.coefficients
+    def objective(arma: Vector) -> float:
+        allowed = method == "css" or is_stationary(polynomials(arma, order)[0])
+        return -likelihood(y, design, arma, order, method)[0] / len(y) if allowed else 1e10
 
-    def objective(point: Vector) -> float:
-        ar, ma = point[:p], point[p:]
-        return -best_regression(ar, ma)[0] / len(y) if is_stationary(ar) else 1e10
-
-    starts = [np.zeros(p + q)]
-    if method == "css-ml" and is_stationary(conditional.ar):
-        starts.append(np.r_[conditional.ar, conditional.ma])
     searches = [
         scipy.optimize.minimize(objective, start, method="SLSQP", jac="3-point", tol=1e-14)
         for start in starts
     ]
-    found = min(searches, key=lambda search: search.fun)
-    ar, ma = found.x[:p], invertible(found.x[p:])
-    _, noise, coefficients = best_regression(ar, ma)
-    return ArmaFit(coefficients, ar, ma, noise, found.success)
+    best = min(searches, key=lambda search: search.fun)
+    ar, ma, seasonal_ar, seasonal_ma = factors(best.x, order)
+    exact = np.r_[ar, invertible(ma), seasonal_ar, invertible(seasonal_ma)]
+    return best.x if method == "css" else exact, best.success
 
 
-def standard_errors(y: Vector, design: Matrix, d: int, fit: ArmaFit, method: str) -> Vector:
-    """Of ar, ma and the coefficients, from the inverse Hessian of the log likelihood."""
-    p, q, design = len(fit.ar), len(fit.ma), np.diff(design, d, axis=0)
-    errors = np.diff(y, d) - design @ fit.coefficients
+def covariance(y: Vector, x: Matrix, arma: Vector, order: Sequence[int], method: str) -> Matrix:
+    """Of arma and the coefficients of the design x: the inverse Hessian of the log likelihood."""
+    k, best = len(arma), likelihood(y, x, arma, order, method)[1]
+    errors = y - x @ best.coefficients
 
     def deviance(change: Vector) -> float:
-        ar, ma, moved = fit.ar + change[:p], fit.ma + change[p : p + q], change[p + q :]
-        return -likelihood(errors - design @ moved, ar, ma, method)[0]
+        return -likelihood(errors - x @ change[k:], x[:, :0], arma + change[:k], order, method)[0]
 
-    steps = np.r_[np.full(p + q, 5e-5), 1e-3 * np.std(fit.noise) / column_scale(design)]
-    return np.sqrt(np.diag(np.linalg.inv(hessian(deviance, steps))))
+    scale = column_scale(np.nan_to_num(differenced(x, order)))
+    steps = np.r_[np.full(k, 5e-5), 1e-3 * np.std(best.resid) / scale]
+    return np.linalg.inv(hessian(deviance, steps))
 
 
 def hessian(function: Callable[[Vector], float], steps: Vector) -> Matrix:
@@ -124,19 +150,18 @@ def hessian(function: Callable[[Vector], float], steps: Vector) -> Matrix:
     return second
 
 
-def forecast(errors: Vector, ar: Vector, d: int, ma: Vector, steps: int) -> tuple[Vector, Vector]:
+def forecast(e: Vector, arma: Vector, order: Sequence[int], steps: int) -> tuple[Vector, Vector]:
     """The mean of the future e given all its past, and its variance for noise of variance 1."""
-    differenced = np.diff(errors, d)
-    n = len(differenced)
+    (ar, ma), padded = polynomials(arma, order), np.r_[e, np.zeros(steps)]
     if is_stationary(ar):
-        # The series is the factor times independent noise, of which the first n values are known.
-        factor = covariance_factor(ar, ma, n + steps)
-        known = scipy.linalg.solve_triangular(factor[:n, :n], differenced, lower=True)
-        mean, loadings = factor[n:, :n] @ known, factor[n:, n:]
+        # The contrasts are the factor times independent noise, all but ``steps`` of it known.
+        changes, factor = contrasts(padded[:, None], arma, order)
+        known = scipy.linalg.solve_triangular(factor, changes[:, 0], lower=True)[:-steps]
+        mean, loadings = factor[-steps:, :-steps] @ known, factor[-steps:, -steps:]
     else:
-        noise = white_noise(differenced, ar, ma)
-        mean = future_errors(differenced, noise, ar, ma, np.zeros(steps))
+        changes, past = differenced(padded[:, None], order), differenced(e, order)
+        mean = future_errors(past, white_noise(past, ar, ma), ar, ma, np.zeros(steps))
         loadings = np.tril(scipy.linalg.toeplitz(psi_weights(ar, ma, steps)))
-    for times in reversed(range(d)):
-        mean, loadings = np.diff(errors, times)[-1] + np.cumsum(mean), np.cumsum(loadings, axis=0)
-    return mean, np.sum(loadings**2, axis=1)
+    # ``changes`` has the past's part in each future contrast. The rest is the future's own.
+    undo = np.linalg.inv(differenced(np.eye(len(padded), steps, -len(e)), order)[-steps:])
+    return undo @ (mean - changes[-steps:, 0]), np.sum((undo @ loadings) ** 2, axis=1)

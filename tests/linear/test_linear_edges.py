@@ -3,15 +3,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.linalg import toeplitz
-from scipy.optimize import minimize, minimize_scalar
 
 import refimpl as ri
 from refimpl.core.diagnostics import autocorrelations
 from refimpl.linear.autoregression import autoregression
-from refimpl.linear.curvature import standard_errors_from_curvature
 from refimpl.linear.generalised import covariance_factor
-from refimpl.linear.likelihood import exact_forecast, maximum_likelihood
 from refimpl.plain.arima import invertible
 from refimpl.plain.arma import conditional_least_squares
 from refimpl.plain.linear import demean
@@ -60,41 +56,8 @@ def test_conditional_least_squares_takes_an_exact_fit():
     assert_array_equal(fit.noise, [0, 0, 0])
 
 
-@pytest.mark.parametrize(
-    ("bend", "expected"), [(1, [0.5, 1]), (0, [np.inf] * 2), (-1, [np.inf] * 2)]
-)
-def test_standard_errors_exist_only_at_a_strict_minimum(bend, expected):
-    def surface(point):
-        return (4 * point[0] ** 2 + bend * point[1] ** 2) / 2
-
-    assert_allclose(standard_errors_from_curvature(surface, np.zeros(2), np.eye(2)), expected)
-
-
-def test_the_likelihood_is_maximised_from_far_on_the_non_invertible_side():
-    y = NOISE[1:41] + 0.5 * NOISE[:40]
-
-    def deviance(ma):
-        covariance = toeplitz(np.r_[1 + ma**2, ma, np.zeros(38)])
-        return 40 * np.log(y @ np.linalg.solve(covariance, y)) + np.linalg.slogdet(covariance)[1]
-
-    best = minimize_scalar(deviance, bounds=(-1, 1), options={"xatol": 1e-8}).x
-    fit = maximum_likelihood(y, np.empty((40, 0)), [(np.empty(0), np.array([1e6]))])
-    assert_allclose(fit.ma, [best], atol=1e-5)
-
-
 def test_the_ljung_box_test_spends_no_degree_of_freedom_by_default():
     assert autocorrelations(NOISE, 3)["df"].tolist() == [1, 2, 3]
-
-
-def test_a_search_that_stops_on_a_slope_has_not_converged(monkeypatch):
-    def no_steps(*arguments, options, **keywords):
-        return minimize(*arguments, options={"maxiter": 0}, **keywords)
-
-    # At θ = 0 the slope is about twice the first autocorrelation, which here is near 0.3.
-    y, start = NOISE[1:] + 0.3 * NOISE[:-1], (np.empty(0), np.zeros(1))
-    assert maximum_likelihood(y, np.empty((199, 0)), [start]).converged
-    monkeypatch.setattr("scipy.optimize.minimize", no_steps)
-    assert not maximum_likelihood(y, np.empty((199, 0)), [start]).converged
 
 
 def test_an_autoregression_needs_one_row_more_than_its_coefficients():
@@ -102,12 +65,6 @@ def test_an_autoregression_needs_one_row_more_than_its_coefficients():
     assert_allclose(autoregression(y, [1], "none").coefficients, [8 / 5])
     with pytest.raises(ri.RefimplError, match="need at least 4"):
         autoregression(y, [1], "constant")
-
-
-def test_an_integrated_forecast_assumes_nothing_about_the_level():
-    # One change of 1 in an MA(1) with θ = 1/2 predicts a next change of θ / (1 + θ²).
-    mean, _ = exact_forecast(1e6 + np.array([0.0, 1.0]), np.empty(0), 1, np.array([0.5]), 1)
-    assert_allclose(mean - 1e6, [1.4], atol=1e-6)
 
 
 def test_only_the_roots_inside_the_circle_are_turned_out():

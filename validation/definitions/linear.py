@@ -1,11 +1,10 @@
-"""AR, VAR, ARIMA, autocorrelations and the measures of error."""
+"""AR, VAR, autocorrelations and the measures of error."""
 
 from typing import Any
 
 import numpy as np
 
-from refimpl.plain import arima, forecasting, linear, regression
-from refimpl.plain.series import with_trend
+from refimpl.plain import forecasting, linear, regression
 from refimpl_validation.definitions import answers
 from refimpl_validation.definitions.parts import column, drawn, forecast_values
 from refimpl_validation.operation import Values
@@ -93,52 +92,4 @@ def errors(truth: Any, estimate: Any) -> Values:
         "ape": forecasting.ape(truth, estimate),
         "rmpe": forecasting.rmpe(truth, estimate),
         "rase": forecasting.rase(truth, estimate),
-    }
-
-
-def _design(exog: Any, trend: str, rows: int) -> Any:
-    return with_trend(np.empty((rows, 0)) if exog is None else exog[:rows], trend)
-
-
-@answers("arima.evaluate")
-def arima_evaluate(
-    y: Any,
-    order: Any,
-    trend: str,
-    exog: Any,
-    method: str,
-    params: Any,
-    future_exog: Any,
-    steps: int,
-) -> Values:
-    p, d, q = order
-    ar, ma, coefficients = np.split(params, [p, p + q])
-    e = y - _design(exog, trend, len(y)) @ coefficients
-    log_likelihood, noise = arima.likelihood(np.diff(e, d), ar, ma, method)
-    mean, variances = arima.forecast(e, ar, d, ma, steps)
-    return {
-        "log_likelihood": log_likelihood,
-        "sigma2": np.mean(noise**2),
-        "resid": noise,
-        "forecast": _design(future_exog, trend, steps) @ coefficients + mean,
-        "forecast_se": np.sqrt(np.mean(noise**2) * variances),
-    }
-
-
-@answers("arima.fit")
-def arima_fit(y: Any, order: Any, trend: str, exog: Any, method: str) -> Values:
-    design, d = _design(exog, trend, len(y)), order[1]
-    fit = arima.fit(y, design, order, method)
-    e = np.diff(y - design @ fit.coefficients, d)
-    log_likelihood, noise = arima.likelihood(e, fit.ar, fit.ma, method)
-    errors = arima.standard_errors(y, design, d, fit, method)
-    return {
-        "arma": np.r_[fit.ar, fit.ma],
-        "regression": fit.coefficients,
-        "standard_errors": errors,
-        "log_likelihood": log_likelihood,
-        "aic": -2 * log_likelihood + 2 * (len(errors) + 1),
-        "sigma2": np.mean(noise**2),
-        "resid": noise,
-        "converged": fit.converged,
     }

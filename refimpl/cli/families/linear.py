@@ -20,7 +20,7 @@ FAMILIES = (
         name="arima",
         title="regression with ARIMA errors",
         model="ARIMA",
-        keywords="order exog trend",
+        keywords="order seasonal_order drift exog trend",
         estimators={"": Estimator(Call("fit", "fit_method fixed"))},
         # The class's own default, (0, 0, 0), would forecast the mean.
         defaults=lambda keywords: {"order": (1, 0, 1)},

@@ -1,0 +1,130 @@
+"""The covariance of an ARMA series as a band matrix, so that time is linear in the rows.
+
+Tuned from ``plain.arima.contrasts``. Keep a series' first p values, and pass the rest through its
+AR filter: what results is a moving average from row p on, and its covariance a band. That is
+Ansley's transformation, whose determinant is 1. Noise has variance 1 throughout.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from refimpl.core.types import Integers, Matrix, Vector
+
+
+def moments(ar: Vector, ma: Vector) -> tuple[Vector, Vector]:
+    """The covariance of a value with later ones: themselves to lag p, and filtered to max(p, q)."""
+    p, q = len(ar), len(ma)
+    phi, theta = np.concatenate(([1.0], -ar)), np.concatenate(([1.0], ma))
+    psi = scipy.signal.lfilter(theta, phi, np.eye(1, q + 1)[0])
+    filtered = np.zeros(max(p, q) + 1)
+    filtered[: q + 1] = np.correlate(theta, psi, "full")[q:]
+    cells, lags = _equations(p)
+    left = np.bincount(cells, phi[lags]).reshape(p + 1, p + 1)
+    return np.linalg.solve(left, filtered[: p + 1]), filtered
+
+
+@lru_cache(maxsize=4)
+def _equations(p: int) -> tuple[Integers, Integers]:
+    """The cell (k, |k - i|) of each term of Σ φ[i] γ[|k - i|], and its i."""
+    k, i = np.indices((p + 1, p + 1)).reshape(2, -1)
+    return k * (p + 1) + np.abs(k - i), i
+
+
+def covariance_band(ar: Vector, ma: Vector, rows: int) -> Matrix:
+    """Entry (t, k) is the covariance of the transformed values t and t + k."""
+    p, q, theta = len(ar), len(ma), np.concatenate(([1.0], ma))
+    band = np.zeros((rows, max(p, q + 1)))
+    for lag, value in enumerate(np.correlate(theta, theta, "full")[q:].tolist()):
+        if value:
+            band[p:, lag] = value
+    if p:
+        gamma, filtered = moments(ar, ma)
+        band[:p] = filtered[: band.shape[1]]
+        for t in range(min(p, rows)):
+            band[t, : p - t] = gamma[: p - t]
+    return band
+
+
+def transformed(columns: Matrix, ar: Vector) -> Matrix:
+    p, n, result = len(ar), len(columns), columns.copy(order="F")
+    for lag, coefficient in enumerate(ar.tolist(), start=1):
+        if coefficient and n > p:
+            result[p:] -= coefficient * columns[p - lag : n - lag]
+    return result
+
+
+def _factor(ar: Vector, ma: Vector, rows: int) -> Matrix:
+    """The lower Cholesky factor: entry (k, t) is its cell (t + k, t)."""
+    band = covariance_band(ar, ma, rows).T
+    factor, failed = scipy.linalg.lapack.dpbtrf(band, lower=1, overwrite_ab=1)
+    if failed:
+        raise np.linalg.LinAlgError("the covariance is singular to rounding")
+    return np.asarray(factor)
+
+
+def _solve(factor: Matrix, right: Matrix) -> Matrix:
+    return np.asarray(scipy.linalg.lapack.dtbtrs(factor, right, uplo="L", overwrite_b=1)[0])
+
+
+def innovations(columns: Matrix, ar: Vector, ma: Vector) -> tuple[Matrix, float]:
+    """Each column's one-step errors over their deviations, and the covariance's log determinant."""
+    factor = _factor(ar, ma, len(columns))
+    return _solve(factor, transformed(columns, ar)), 2 * float(np.log(factor[0]).sum())
+
+
+def moving_average_ahead(values: Vector, ar: Vector, ma: Vector) -> tuple[Vector, Matrix]:
+    """The mean of the next q filtered values, and the covariance that the finite past adds."""
+    n, q = len(values), len(ma)
+    factor = _factor(ar, ma, n + q)
+    noise = _solve(factor[:, :n], transformed(values[:, None], ar))[:, 0]
+    first = max(n - q, 0)
+    rows, columns = np.meshgrid(np.arange(n, n + q), np.arange(first, n + q), indexing="ij")
+    inside = (rows >= columns) & (rows - columns <= q)
+    last_rows = np.where(inside, factor[np.where(inside, rows - columns, 0), columns], 0.0)
+    past, future = np.hsplit(last_rows, [n - first])
+    from_rest = np.tril(scipy.linalg.toeplitz(np.r_[1.0, ma][:q]))
+    return past @ noise[first:], future @ future.T - from_rest @ from_rest.T
+
+
+def through_holes(
+    changes: Matrix, holes: Integers, differencing: Vector, ar: Vector, ma: Vector
+) -> tuple[Matrix, Matrix, float]:
+    """Generalised least squares on a dummy for each hole, whatever value it was filled with.
+
+    ``changes`` are the differences of the filled columns. Let z be their transform, Σ its
+    covariance, and D the dummies, differenced and transformed alike. This solves
+    ``[[Σ, D], [D', 0]] [x, b] = [z, 0]``. Then z'x is the quadratic form of the values that are
+    there, and the matrix's determinant is their covariance's, but for a constant factor.
+    With each dummy placed among the rows that read it, the matrix is a band too.
+
+    Returns z, x and the log determinant.
+    """
+    n, lost = len(changes), len(differencing) - 1
+    band = covariance_band(ar, ma, n)
+    times, lags = np.nonzero(band)
+    times, lags = times[times + lags < n], lags[times + lags < n]
+
+    filtered = np.convolve(differencing, np.r_[1.0, -ar])
+    unfiltered = np.r_[differencing, np.zeros(len(ar))]
+    reach = np.flatnonzero((filtered != 0) | (unfiltered != 0))
+    readers = holes[:, None] - lost + reach
+    weights = np.where(readers < len(ar), unfiltered[reach], filtered[reach])
+    dummies, which = np.nonzero((readers >= 0) & (readers < n))
+
+    middles = holes - lost + (len(filtered) - 1) / 2
+    place = np.argsort(np.argsort(np.r_[np.arange(n), middles], kind="stable"))
+    rows = place[np.r_[times + lags, readers[dummies, which]]]
+    columns = place[np.r_[times, n + dummies]]
+    width = int(np.abs(rows - columns).max())
+    matrix = np.zeros((3 * width + 1, len(place)), order="F")
+    values = np.r_[band[times, lags], weights[dummies, which]]
+    matrix[2 * width + rows - columns, columns] = matrix[2 * width + columns - rows, rows] = values
+
+    z, right = transformed(changes, ar), np.zeros((len(place), changes.shape[1]), order="F")
+    right[place[:n]] = z
+    lu, _, x, failed = scipy.linalg.lapack.dgbsv(width, width, matrix, right, 1, 1)
+    if failed:
+        raise np.linalg.LinAlgError("the covariance is singular to rounding")
+    return z, x[place[:n]], float(np.log(np.abs(lu[2 * width])).sum())
