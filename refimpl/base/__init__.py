@@ -2,7 +2,8 @@
 
 from refimpl.base.hypothesis import HypothesisTest
 from refimpl.base.model import Model
+from refimpl.base.responses import ResponseBands
 from refimpl.base.result import ParametricResult, Result
 from refimpl.core.summary import Summary
 
-__all__ = ["HypothesisTest", "Model", "ParametricResult", "Result", "Summary"]
+__all__ = ["HypothesisTest", "Model", "ParametricResult", "ResponseBands", "Result", "Summary"]

@@ -2,22 +2,24 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from refimpl.base.model import Model
-from refimpl.core.checks import check_choice, check_integer
+from refimpl.base.refitting import refitted_forecasts
+from refimpl.core.checks import check_choice, check_flag, check_integer, generator
 from refimpl.core.criteria import gaussian_log_likelihood
 from refimpl.core.diagnostics import autocorrelations
 from refimpl.core.errors import RefimplError, warn
 from refimpl.core.summary import Summarised
 from refimpl.core.time_index import forecast_index, future_index
 from refimpl.core.types import Array, Data, Integers, Labelled, Matrix, Seed
-from refimpl.forecasting import engine
+from refimpl.forecasting import engine, rebuilding
 from refimpl.forecasting.forecast import RUNAWAY, Forecast
+from refimpl.plain.forecasting import widen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +49,7 @@ class Result(Summarised):
     selection: pd.DataFrame | None = None
 
     forecast_methods: ClassVar[tuple[str, ...]] = ("naive", *_SIMULATED)
+    has_regimes: ClassVar[bool] = False
 
     @property
     def nobs(self) -> int:
@@ -89,6 +92,8 @@ class Result(Summarised):
         indices: Any = None,
         outside: str = "clip",
         history: Model | None = None,
+        by_regime: bool = False,
+        refits: int = 0,
         **future: Data,
     ) -> Forecast:
         """Forecast the steps after the data.
@@ -112,6 +117,12 @@ class Result(Summarised):
             nearest end, drop the path, or carry on.
         history : Model, optional
             Continue these data, from ``model.with_data(...)``, with the estimates unchanged.
+        by_regime : bool
+            For the bootstrap of a fit that ``has_regimes``: each step draws from the residuals of
+            its own regime, so that the intervals hold where the regimes' errors differ.
+        refits : int
+            For the bootstrap: allow for error in the estimates, by fitting this many series that
+            are rebuilt from the fit. 200 is enough. The paths spread further about their mean.
         **future
             Future values of each outside series, under the keyword that the model took it by.
         """
@@ -120,6 +131,7 @@ class Result(Summarised):
         check_choice(outside, "outside", engine.OUTSIDE_RULES)
         if indices is not None and method != "bootstrap":
             raise RefimplError('indices are the draws of method="bootstrap"')
+        self._check_resampling(method, paths, indices, by_regime, refits)
         model = self._check_history(history)
         model.check_end()
         future = {name: values for name, values in future.items() if values is not None}
@@ -129,10 +141,14 @@ class Result(Summarised):
                 f"{sorted(model.outside_series)}"
             )
 
-        simulated = method in _SIMULATED
+        simulated, used = method in _SIMULATED, 0
         if simulated:
-            draws = engine.Draws(method, paths, steps, seed, indices)
+            seed = generator(seed) if refits else seed
+            draws = engine.Draws(method, paths, steps, seed, indices, by_regime, refits > 0)
             run = self._simulate(model, future, draws, outside)
+            if refits:
+                shifts, spreads = refitted_forecasts(self, model, future, draws, outside, refits)
+                run, used = replace(run, paths=widen(run.paths, shifts, spreads)), len(shifts)
             se = run.paths.std(axis=0, ddof=1) if len(run.paths) > 1 else None
         else:
             run = self._point_forecast(model, steps, future, method, outside)
@@ -147,6 +163,9 @@ class Result(Summarised):
             outside_share=pd.Series(run.outside_share, index=index, name="outside_share"),
             discarded=len(run.left_range) - len(run.paths),
             history=model.label(model.values),
+            by_regime=bool(by_regime),
+            refits=used,
+            failed_refits=int(refits) - used,
         )
         if count := forecast.runaway:
             ran = f"{count:,} of the paths run" if simulated else "the forecast runs"
@@ -164,6 +183,38 @@ class Result(Summarised):
         What the fit estimated is estimated again, and what it was given stays.
         """
         raise RefimplError(f"a {type(self).__name__} cannot be refitted, so it takes no refits")
+
+    def _rebuild(self, shocks: Array) -> Array:
+        """Series like the data, (count, time, series), from white noise for each residual's row."""
+        process = self._own_process
+        if process.history.size or process.errors is not None:
+            return rebuilding.retrace(process, self.model.values, self._times, shocks)[0]
+        series = np.tile(self.model.values, (len(shocks), 1, 1))
+        series[:, self._times] += shocks - self._resid_matrix
+        return series
+
+    @property
+    def _own_process(self) -> engine.Process:
+        """The process whose negative steps are the rows of the fit's own data."""
+        return self._process(self.model, 0, {})
+
+    def _pools(self, by_regime: bool) -> list[Matrix]:
+        """What a bootstrap draws from: the residuals, or each regime's."""
+        return [self._resid_matrix]
+
+    def _check_resampling(
+        self, method: str, paths: Any, indices: Any, by_regime: Any, refits: Any
+    ) -> None:
+        if check_flag(by_regime, "by_regime") and not self.has_regimes:
+            raise RefimplError(f"by_regime is for threshold models, not a {type(self).__name__}")
+        if check_integer(refits, "refits"):
+            check_integer(refits, "refits, unless 0,", minimum=rebuilding.FEWEST_REFITS)
+            check_integer(paths, "paths, with so many refits,", minimum=refits)
+        for name in ["by_regime"] * bool(by_regime) + ["refits"] * bool(refits):
+            if method != "bootstrap":
+                raise RefimplError(f'{name} is an option of method="bootstrap"')
+            if indices is not None:
+                raise RefimplError(f"{name} makes its own draws: give seed in place of indices")
 
     def _time_shift(self, model: Model) -> int:
         """What turns a position in ``model``'s data into one in the fit's, for a time trend."""
@@ -183,6 +234,8 @@ class Result(Summarised):
         self, model: Any, future: Future, draws: engine.Draws, outside: str
     ) -> engine.Trajectories:
         process = self._process(model, draws.steps, future)
+        if draws.by_regime:
+            return engine.advance(process, draws.regime_shocks(self._pools(True)), outside=outside)
         by_state = draws.method == "monte-carlo" and process.shock_scale is not None
         shocks = draws.shocks(self._resid_matrix, None if by_state else self._error_covariance)
         return engine.advance(process, shocks, outside=outside, standardised=by_state)

@@ -5,9 +5,9 @@ Paths are held in arrays of shape (path, time, series) and advance together.
 Tuned from ``plain.forecasting.iterate`` and ``plain.forecasting.average``.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,12 +16,15 @@ from refimpl.core.errors import DivergenceError, RefimplError
 from refimpl.core.inputs import as_array
 from refimpl.core.types import Array, Integers, Mask, Matrix, Seed, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
+from refimpl.plain.forecasting import smooth_draws
 
 OUTSIDE_RULES = ("clip", "discard", "extrapolate")
 DEFAULT_PATHS = 1000
 MOST_STEPS = 100_000
 MOST_VALUES = 100_000_000
 _DIVERGED = 1e100
+# A uniform of 0 would draw an infinite error.
+_EDGE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,8 @@ class Process:
     shock_scale
         ``shock_scale(state)``: for each path a square root of the error covariance, where that
         depends on the state. Monte Carlo forecasts use it.
+    regime
+        ``regime(state)``: each path's regime, where the model has regimes.
     """
 
     history: Array
@@ -55,6 +60,14 @@ class Process:
     state_range: tuple[Any, Any] = (-np.inf, np.inf)
     errors: ArmaErrors | None = None
     shock_scale: Callable[[Any], Array] | None = None
+    regime: Callable[[Any], Integers] | None = None
+
+    def chosen(self, errors: Array, state: Any) -> Matrix:
+        """A step's errors, (path, series). Of (path, regime, series), each path's regime's."""
+        if errors.ndim == 2:
+            return errors
+        assert self.regime is not None
+        return errors[np.arange(len(errors)), self.regime(state)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +91,11 @@ def advance(
 ) -> Trajectories:
     """Iterate the one-step mean, adding ``shocks`` (path, step, series) of white noise.
 
-    Standardised shocks are first multiplied by the process's ``shock_scale``.
+    Standardised shocks are first multiplied by the process's ``shock_scale``. Of shocks shaped
+    (path, step, regime, series), each step takes its regime's.
     """
     check_choice(outside, "outside", OUTSIDE_RULES)
-    count, steps, width = shocks.shape
+    count, steps, *_, width = shocks.shape
     memory = process.history.shape[-2]
     values = np.empty((count, memory + steps, width))
     values[:, :memory] = process.history
@@ -91,12 +105,13 @@ def advance(
 
     for step in range(steps):
         histories = values[:, step : memory + step]
-        state, error = None, errors[:, step]
+        state = None
         if process.state is not None:
             state = process.state(histories, step)
             left_range[:, step] = ((state < low) | (state > high)).reshape(count, -1).any(axis=1)
             if outside != "extrapolate":
                 state = np.clip(state, low, high)
+        error = process.chosen(errors[:, step], state)
         if standardised and process.shock_scale is not None:
             error = np.einsum("pij,pj->pi", process.shock_scale(state), error)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -203,22 +218,64 @@ def resampling_indices(
 
 @dataclass(frozen=True)
 class Draws:
-    """How a simulated forecast draws its errors: the options of ``Result.forecast``."""
+    """How a simulated forecast draws its errors: the options of ``Result.forecast``.
+
+    The errors are drawn once, so a refit that is given the same Draws meets the fit's errors.
+    ``smooth`` draws from the residuals' quantile functions, as ``by_regime`` always does.
+    """
 
     method: str
     paths: int
     steps: int
     seed: Seed
     indices: Any
+    by_regime: bool = False
+    smooth: bool = False
+    _drawn: list[Array] = field(default_factory=list, repr=False)
 
     def shocks(self, resid: Matrix, covariance: Matrix | None) -> Array:
         """(path, step, series): rows of ``resid``, or Gaussian errors of that width.
 
         Without a covariance the Gaussian errors are standard.
         """
+        return self._once(lambda: self._draw(resid, covariance))
+
+    def regime_shocks(self, pools: Sequence[Matrix], others: Matrix | None = None) -> Array:
+        """(path, step, regime, series): what each step would take in each regime.
+
+        Rows of ``others``, which are drawn apart and know no regime, follow as further series.
+        """
+
+        def draw() -> Array:
+            rng = generator(self.seed)
+            uniforms = self._uniforms(rng, sum(pool.shape[1] for pool in pools))
+            own = [smooth_draws(pool, uniforms) for pool in pools]
+            if others is not None:
+                rows = smooth_draws(others, self._uniforms(rng, len(pools) * others.shape[1]))
+                own = [np.concatenate([each, rows], axis=2) for each in own]
+            return np.stack(own, axis=2)
+
+        return self._once(draw)
+
+    def first(self, paths: int) -> Self:
+        """The errors that the first paths were given."""
+        return replace(self, _drawn=[self._drawn[0][:paths]])
+
+    def _once(self, draw: Callable[[], Array]) -> Array:
+        if not self._drawn:
+            self._drawn.append(draw())
+        return self._drawn[0]
+
+    def _draw(self, resid: Matrix, covariance: Matrix | None) -> Array:
         pool, width = resid.shape
         options: dict[str, Any] = {"paths": self.paths, "steps": self.steps, "seed": self.seed}
+        if self.smooth:
+            return smooth_draws(resid, self._uniforms(generator(self.seed), width))
         if self.method == "bootstrap":
             return resid[resampling_indices(self.indices, pool=pool, width=width, **options)]
         normals = normal_draws(width=width, **options)
         return normals if covariance is None else normals @ covariance_root(covariance).T
+
+    def _uniforms(self, rng: np.random.Generator, width: int) -> Matrix:
+        uniforms = rng.random((check_size(self.paths, self.steps, width), self.steps))
+        return np.clip(uniforms, _EDGE, 1 - _EDGE)

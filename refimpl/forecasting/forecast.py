@@ -37,6 +37,10 @@ class Forecast:
         How many paths ``outside="discard"`` dropped.
     history : Series or DataFrame
         The data that the forecast continues.
+    by_regime : bool
+        Whether each step drew from the residuals of its own regime.
+    refits, failed_refits : int
+        How many refits the paths allow for, and how many more failed and were left out.
     """
 
     method: str
@@ -46,6 +50,9 @@ class Forecast:
     outside_share: pd.Series
     discarded: int
     history: Labelled
+    by_regime: bool = False
+    refits: int = 0
+    failed_refits: int = 0
 
     @property
     def median(self) -> Labelled:
@@ -74,8 +81,8 @@ class Forecast:
         """Central prediction intervals, in the columns ``lower`` and ``upper``.
 
         They are quantiles of the paths (R's type 7), or normal intervals for a linear model's
-        naive forecast. Neither allows for error in the estimates. For several series each of the
-        two columns is a table.
+        naive forecast. They allow for error in the estimates only after ``refits``. For several
+        series each of the two columns is a table.
         """
         tail = (1 - check_level(level)) / 2
         if self.paths is not None:
@@ -115,6 +122,11 @@ class Forecast:
         parts = [f"{self.method.capitalize()} forecast"]
         if self.paths is not None:
             parts.append(f"{len(self.paths):,} paths")
+        if self.by_regime:
+            parts.append("residuals by regime")
+        if self.refits:
+            failed = f" ({self.failed_refits:,} more failed)" * bool(self.failed_refits)
+            parts.append(f"{self.refits:,} refits{failed}")
         if self.paths is not None or self.se is not None:
             parts.append("95% intervals")
         if self.outside_share.any():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+import scipy
 
 from .series import Array, Mask, Matrix, Vector
 
@@ -48,9 +49,49 @@ def average(paths: Iterable[Path], outside: str = "clip") -> Forecast:
     return Forecast(kept.mean(axis=0), kept, left_range.mean(axis=0))
 
 
+def smooth_draws(pool: Matrix, uniforms: Array) -> Array:
+    """A row of errors for each uniform, from the pool's quantile functions. Ours.
+
+    A new error is below the i-th smallest of m with probability i / (m + 1). Between those points
+    the quantiles are linear in the logit, and beyond them they go on as a logistic distribution's.
+    A uniform picks a row and a place within its rank, so that the series keep their dependence.
+    """
+    m, logit = len(pool), scipy.special.logit
+    ranks = pool[pool[:, 0].argsort(kind="stable")].argsort(0, kind="stable").argsort(0)
+    row, place = np.divmod(m * uniforms, 1)
+    scores = logit((ranks[row.astype(int)] + place[..., None]) / m)
+    known = logit(np.arange(1, m + 1) / (m + 1))
+    within = [np.interp(scores[..., j], known, own) for j, own in enumerate(np.sort(pool.T))]
+    beyond = scores - np.clip(scores, known[0], known[-1])
+    return np.asarray(np.stack(within, axis=-1) + beyond * pool.std(axis=0) * np.sqrt(3) / np.pi)
+
+
+def widen(paths: Array, shifts: Array, spreads: Array) -> Array:
+    """Allow for error in the estimates. Ours. The mean of the paths stays as it is.
+
+    For each (refit, step, series), ``shifts`` is the refit's mean less the fit's, and ``spreads``
+    its deviation over the fit's. The refits stand to the fit as the fit does to the truth, so their
+    usual spread is undone. Path i takes the shift of refit i, and the refits go round again.
+    """
+    usual, mean = np.median(spreads, axis=0), paths.mean(axis=0)
+    moves = (shifts / np.maximum(spreads, usual))[np.arange(len(paths)) % len(shifts)]
+    return np.asarray(mean + (paths - mean) / usual + moves - moves.mean(axis=0))
+
+
 def interval(paths: Array, level: float) -> Array:
     """The lower and the upper limit: quantiles of the paths, R's type 7."""
     return np.quantile(paths, [(1 - level) / 2, (1 + level) / 2], axis=0)
+
+
+def linear_responses(psi: Array, shocks: Matrix) -> Array:
+    """Ψ times each row of ``shocks``: (impulse, step, series). Orthogonal: L', with Σ = L L'."""
+    return (psi @ shocks.T).transpose(2, 0, 1)
+
+
+def variance_shares(responses: Array) -> Array:
+    """Of each series' forecast error, by orthogonal impulse: (series, lead, impulse)."""
+    parts = np.cumsum(responses**2, axis=1)
+    return np.asarray(parts / parts.sum(axis=0)).transpose(2, 1, 0)
 
 
 def within_range(u: Vector, sample: Vector, outside: str) -> tuple[Vector, bool]:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from . import threshold
-from .forecasting import Forecast, average, iterate, within_range
+from .forecasting import Forecast, average, iterate, smooth_draws, within_range
 from .series import Array, Integers, Matrix, Model, Vector, first_row, variable_values
 
 
@@ -28,26 +28,33 @@ def simulate(
     return y[len(initial) :]
 
 
-def forecast(
-    y: Matrix, model: Model, thresholds: Vector, errors: Array, *, standardised: bool = False
-) -> Forecast:
-    """Iterate the fit with the errors of each path, (path, step, series).
+def regime_pools(resid: Matrix, regime: Integers, sizes: list[int]) -> list[Matrix]:
+    """Each regime's m residuals, times m / (m - k): about the errors of rows left out. Ours."""
+    pools = [resid[regime == i] for i in range(len(sizes))]
+    return [pool * len(pool) / (len(pool) - k) for pool, k in zip(pools, sizes, strict=True)]
 
-    Standardised errors are first multiplied by the Cholesky factor of their regime's covariance.
-    A variable beyond its observed range is counted, and changes nothing.
+
+def forecast(y: Matrix, model: Model, thresholds: Vector, draws: Array, kind: str) -> Forecast:
+    """Iterate the fit with the draws of each path: "errors", "normals" or "uniforms".
+
+    Normals are multiplied by the Cholesky factor of their regime's covariance, and a uniform draws
+    from its regime's pool. A variable beyond its observed range is counted, and changes nothing.
     """
     fitted = threshold.fit(y, model, thresholds)
     observed = variable_values(y, model.variable, first_row(model), len(y))
+    pools = regime_pools(fitted.regression.resid, fitted.regime, fitted.sizes)
 
-    def step(own_errors: Matrix, past: Matrix) -> tuple[Vector, bool]:
+    def step(own_draws: Array, past: Matrix) -> tuple[Vector, bool]:
         mean, regime = next_mean(past, model, thresholds, fitted.regression.coefficients)
-        error = own_errors[len(past) - len(y)]
-        if standardised:
+        error = own_draws[len(past) - len(y)]
+        if kind == "normals":
             error = np.linalg.cholesky(threshold.regime_covariances(fitted)[regime]) @ error
+        if kind == "uniforms":
+            error = smooth_draws(pools[regime], error)
         z = variable_values(past, model.variable, len(past), len(past) + 1)
         return mean + error, len(thresholds) > 0 and within_range(z, observed, "clip")[1]
 
-    return average(iterate(partial(step, own), y, np.zeros_like(own)) for own in errors)
+    return average(iterate(partial(step, own), y, np.zeros(len(own))) for own in draws)
 
 
 def impulse_responses(

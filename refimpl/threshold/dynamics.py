@@ -65,4 +65,5 @@ class Dynamics:
             state if len(self.thresholds) else None,
             self.state_range,
             shock_scale=lambda state: self._roots[regimes(state)],
+            regime=regimes,
         )

@@ -7,20 +7,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from refimpl.base import ParametricResult
+from refimpl.base.responses import OverRefits, Responsive, largest_root
 from refimpl.base.result import Future
 from refimpl.core.checks import check_choice, check_integer, check_number
-from refimpl.core.errors import RefimplError
+from refimpl.core.errors import DivergenceError, RefimplError, warn
 from refimpl.core.inputs import as_vector
-from refimpl.core.types import Array, Data, Labelled, Matrix, Seed, Vector
+from refimpl.core.lags import lag_names
+from refimpl.core.types import Array, Data, Integers, Labelled, Matrix, Seed, Vector
 from refimpl.forecasting import engine
+from refimpl.plain.threshold_paths import regime_pools
 from refimpl.threshold.dynamics import Dynamics
-from refimpl.threshold.impulse import responses_by_regime
+from refimpl.threshold.impulse import (
+    Responses,
+    explosion,
+    instability,
+    responses_by_regime,
+    starting_points,
+)
 from refimpl.threshold.specification import ThresholdSpecification
+
+_FEWEST_SPARE_ROWS = 10
+_FEWEST_REFIT_PATHS = 500
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ThresholdPaths(ParametricResult):
+class ThresholdPaths(Responsive):
     """The part of a threshold fit that runs it forward."""
 
     model: ThresholdSpecification
@@ -28,6 +39,8 @@ class ThresholdPaths(ParametricResult):
     regime: pd.Series
     threshold_values: pd.Series
     _coefficients: Array
+
+    has_regimes = True
 
     def simulate(
         self,
@@ -107,34 +120,89 @@ class ThresholdPaths(ParametricResult):
         -------
         Series or DataFrame
             A row for each (regime, step), and a column for each series that responds.
+
+        Warns
+        -----
+        RefimplWarning
+            If the responses explode, or some of their paths do. It names the regime at fault.
         """
         length = check_integer(steps, "steps", maximum=engine.MOST_STEPS) + 1
         moved = check_number(size, "size") * self._shock(impulse, shock)
         rows = engine.resampling_indices(
             indices, pool=self.nobs, paths=paths, steps=length, seed=seed, width=len(moved)
         )
-        responses = responses_by_regime(
-            self.model, self._dynamics, self.regime.to_numpy(), self._resid_matrix[rows], moved
-        )
-        levels = [range(len(responses)), range(length)]
-        return self.model.label(
-            responses, pd.MultiIndex.from_product(levels, names=["regime", "step"])
+        try:
+            responses = self._responses_to(moved, rows, crossed=True)
+        except DivergenceError as error:
+            raise DivergenceError(f"{error}. {instability(self._roots)}") from error
+        if sign := explosion(responses, self._roots, self.model.data.std().to_numpy()):
+            warn(f"the impulse responses explode: {sign}. {instability(self._roots)}")
+        levels = [range(len(responses.mean)), range(length)]
+        index = pd.MultiIndex.from_product(levels, names=["regime", "step"])
+        return self.model.label(responses.mean, index)
+
+    def _responses(self, steps: int, rng: np.random.Generator, options: dict[str, Any]) -> Labelled:
+        return self.impulse_responses(steps, seed=rng, **options)
+
+    def _replicated_responses(
+        self, steps: int, rng: np.random.Generator, options: dict[str, Any], over: OverRefits
+    ) -> Array:
+        """A refit's paths each have their own errors and one starting point, so few are enough."""
+        paths, width = max(_FEWEST_REFIT_PATHS, 3 * self.nobs), self.model.data.shape[1]
+
+        def measure(refit: ThresholdPaths) -> Array:
+            shock = refit._shock(options.get("impulse"), options.get("shock"))
+            rows = engine.resampling_indices(
+                None, pool=self.nobs, paths=paths, steps=steps + 1, seed=rng, width=width
+            )
+            return refit._responses_to(options.get("size", 1) * shock, rows, crossed=False).mean
+
+        return over(measure)
+
+    def _responses_to(self, shock: Vector, rows: Integers, *, crossed: bool) -> Responses:
+        origins = starting_points(self.model, self._times, self.regime.to_numpy(), rows.shape[1])
+        errors = self._resid_matrix[rows]
+        return responses_by_regime(
+            self.model, self._dynamics, origins, errors, shock, crossed=crossed
         )
 
     def _shock(self, impulse: Hashable | None, shock: Data | None) -> Vector:
-        columns = list(self.model.data.columns)
-        if shock is not None:
-            moved = as_vector(shock, "shock")
-            if impulse is not None or len(moved) != len(columns):
-                raise RefimplError(f"give either impulse, or shock with a number for {columns}")
+        if (moved := self._given_shock(impulse, shock)) is not None:
             return moved
-        if impulse is not None and not (isinstance(impulse, Hashable) and impulse in columns):
-            raise RefimplError(f"impulse names {impulse!r}, but the columns are {columns}")
-        struck = 0 if impulse is None else columns.index(impulse)
+        struck = 0 if impulse is None else list(self.model.data.columns).index(impulse)
         covariances = self._error_covariance[struck]
         if covariances[struck] == 0:
             raise RefimplError("the model fits the data exactly, so give the shock as shock=")
         return np.asarray(covariances / np.sqrt(covariances[struck]))
+
+    @property
+    def _roots(self) -> list[float]:
+        """The largest root of each regime's autoregression."""
+        terms = self.model.terms
+        rows = [terms.names.index(name) for name in lag_names(self.model.data.columns, terms.lags)]
+        return [largest_root(own[rows], terms.lags) for own in self._coefficients]
+
+    def _pools(self, by_regime: bool) -> list[Matrix]:
+        if not by_regime:
+            return [self._resid_matrix]
+        sizes = [len(columns) for columns in self.model.terms.columns]
+        return regime_pools(self._resid_matrix, self.regime.to_numpy(), sizes)
+
+    def _simulate(
+        self, model: Any, future: Future, draws: engine.Draws, outside: str
+    ) -> engine.Trajectories:
+        if draws.by_regime:
+            self._warn_of_small_pools()
+        return super()._simulate(model, future, draws, outside)
+
+    def _warn_of_small_pools(self) -> None:
+        counts = np.bincount(self.regime.to_numpy())
+        for number, (count, own) in enumerate(zip(counts, self.model.terms.columns, strict=True)):
+            if count - len(own) < _FEWEST_SPARE_ROWS:
+                warn(
+                    f"regime {number} has only {count} residuals for its {len(own)} coefficients, "
+                    "so the intervals in that regime are rough: try fewer lags or a larger trim"
+                )
 
     @property
     def _error_covariance(self) -> Matrix:

@@ -100,7 +100,9 @@ def forecast(
     model, gaussian = model_of(**terms), normals is not None
     resid = threshold.fit(y, model, thresholds).regression.resid
     errors = normals if gaussian else drawn(resid, indices, steps)
-    ahead = threshold_paths.forecast(y, model, thresholds, errors, standardised=gaussian)
+    ahead = threshold_paths.forecast(
+        y, model, thresholds, errors, "normals" if gaussian else "errors"
+    )
     return forecast_values(ahead, level, random=gaussian or indices is not None)
 
 
