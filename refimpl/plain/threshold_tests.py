@@ -1,16 +1,21 @@
 """Tests of linearity against a threshold, and the threshold's confidence set."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from . import threshold
+from .linearity import TabulatedTest
 from .regression import (
+    RANK_CUTOFF,
     BootstrapTest,
+    Regression,
     bootstrap_pvalue,
     column_scale,
+    first_lowest,
     least_squares,
     log_variance,
     rank,
@@ -26,12 +31,6 @@ from .series import (
     variable_values,
 )
 from .threshold_paths import simulate
-
-
-class TabulatedTest(NamedTuple):
-    statistic: float
-    df: tuple[int, ...]
-    pvalue: float
 
 
 def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedTest:
@@ -85,6 +84,22 @@ def sup_statistic(restricted: Matrix, free: Matrix, kind: str) -> float:
     return len(free) * (log_variance(restricted) - log_variance(free))
 
 
+def best_fit(
+    y: Matrix, models: Sequence[Model], regimes: int, trim: float, sequential: bool = False
+) -> tuple[Model, Vector, Regression] | None:
+    """The first model with the least S, its thresholds and its fit. None if none is admissible."""
+    found = [(m, threshold.search(y, m, regimes, trim=trim, sequential=sequential)) for m in models]
+    fits = [(m, r, threshold.fit(y, m, r).regression) for m, r in found if r is not None]
+    return fits[first_lowest(np.array([fit.ssr for *_, fit in fits]))] if fits else None
+
+
+def at_delays(model: Model, delays: Sequence[int] | None) -> list[Model]:
+    """The model at each delay, all on one sample."""
+    variables = [model.variable._replace(delay=d) for d in delays or [model.variable.delay]]
+    start = first_row(model._replace(variable=variables[-1]))
+    return [model._replace(variable=variable, start=start) for variable in variables]
+
+
 def sup_test(
     y: Matrix,
     model: Model,
@@ -93,6 +108,7 @@ def sup_test(
     kind: str = "F",
     null: int = 1,
     alternative: int = 2,
+    delays: Sequence[int] | None = None,
     trim: float = 0.15,
     sequential: bool = False,
 ) -> BootstrapTest:
@@ -100,19 +116,15 @@ def sup_test(
 
     A rebuilt series is left out if it explodes, or has no admissible thresholds.
     """
+    models = at_delays(model, delays)
 
     def statistic(series: Matrix) -> float:
-        resid = []
-        for regimes in (null, alternative):
-            thresholds = threshold.search(series, model, regimes, trim=trim, sequential=sequential)
-            if thresholds is None:
-                return np.nan
-            resid.append(threshold.fit(series, model, thresholds).regression.resid)
-        return sup_statistic(resid[0], resid[1], kind)
+        fewer, more = (best_fit(series, models, r, trim, sequential) for r in (null, alternative))
+        return sup_statistic(fewer[2].resid, more[2].resid, kind) if fewer and more else np.nan
 
-    thresholds = threshold.search(y, model, null, trim=trim, sequential=sequential)
-    assert thresholds is not None
-    fitted, initial = threshold.fit(y, model, thresholds).regression, y[: first_row(model)]
+    best = best_fit(y, models, null, trim)
+    assert best is not None
+    (model, thresholds, fitted), initial = best, y[: first_row(models[0])]
     replicates = []
     for errors in (fitted.resid - fitted.resid.mean(axis=0))[indices]:
         new_rows = simulate(initial, model, thresholds, fitted.coefficients, errors)
@@ -120,6 +132,42 @@ def sup_test(
             replicates.append(statistic(np.vstack([initial, new_rows])))
     observed, kept = statistic(y), np.array([each for each in replicates if not np.isnan(each)])
     return BootstrapTest(observed, kept, bootstrap_pvalue(observed, kept))
+
+
+def score_basis(held: Matrix, added: Matrix, resid: Matrix) -> Matrix:
+    """An orthonormal basis of the scores G: each residual times what each added regressor adds."""
+    new = least_squares(held, np.linalg.qr(added)[0]).resid  # QR frees it of levels and units.
+    scores = np.hstack([new * e[:, None] for e in np.linalg.qr(resid)[0].T])
+    return np.asarray(scipy.linalg.orth(scores, rcond=RANK_CUTOFF))
+
+
+def robust_sup_test(
+    y: Matrix,
+    models: Sequence[Model],
+    multipliers: Matrix,
+    null: int = 1,
+    alternative: int = 2,
+    *,
+    trim: float = 0.15,
+) -> tuple[BootstrapTest, Model]:
+    """Hansen (1996): the largest m'G (G'G)⁻¹ G'm, and the model that has it. The data's m is 1.
+
+    The null's threshold, if it has one, is held, and so is its delay.
+    """
+    best = best_fit(y, models, null, trim)
+    assert best is not None
+    (fitted, held, fit), m = best, np.vstack([np.ones(multipliers.shape[1]), multipliers])
+    rows = threshold.sample(y, fitted, null)
+    design, trials = threshold.design(rows, threshold.regime_of(rows.z, held)), []
+    for model in models if null == 1 else [fitted]:
+        rows = threshold.sample(y, model, alternative)
+        for new in combinations(threshold.candidates(rows.z, trim), alternative - null):
+            if threshold.admissible_residuals(rows, sorted([*held, *new]), trim) is not None:
+                added = np.hstack([rows.own[0] * (rows.z <= r)[:, None] for r in new])
+                trials.append((np.sum((m @ score_basis(design, added, fit.resid)) ** 2, 1), model))
+    top = np.max([statistics for statistics, _ in trials], axis=0)
+    winner = next(model for statistics, model in trials if statistics[0] == top[0])
+    return BootstrapTest(top[0], top[1:], bootstrap_pvalue(top[0], top[1:])), winner
 
 
 class ConfidenceSet(NamedTuple):
