@@ -11,6 +11,8 @@ from refimpl.core.errors import RefimplError
 from refimpl.core.types import Seed
 
 TRENDS = ("none", "constant")
+# For the models that can have a time trend beside the intercept.
+TIME_TRENDS = (*TRENDS, "linear")
 _LONGEST_LIST = 100_000
 
 

@@ -1,6 +1,6 @@
 """The lags of a batch of forecast paths, the lags of exogenous series, and the names of lags.
 
-Columns are ordered by lag, then by series. An intercept comes first.
+Columns are ordered by lag, then by series. An intercept and a time trend come first.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -10,6 +10,7 @@ from typing import Any
 from refimpl.core.checks import check_lags
 from refimpl.core.errors import RefimplError
 from refimpl.core.types import Array, Matrix
+from refimpl.plain.series import TREND_TERMS
 
 
 def latest_lags(histories: Array, lags: Sequence[int]) -> Matrix:
@@ -19,10 +20,10 @@ def latest_lags(histories: Array, lags: Sequence[int]) -> Matrix:
 
 
 def lag_names(columns: Iterable[Hashable], lags: Sequence[int], trend: str = "none") -> list[str]:
-    """Names for the columns of ``with_trend(lag_matrix(...))``: const, y.L1, y.L2."""
+    """Names for the columns of ``with_trend(lag_matrix(...))``: const, trend, y.L1, y.L2."""
     series = list(columns)
     names = [f"{name}.L{lag}" if lag else str(name) for lag in lags for name in series]
-    return ["const", *names] if trend == "constant" else names
+    return [*TREND_TERMS[trend], *names]
 
 
 def optional_lags(lags: Any, name: str, minimum: int) -> Any:

@@ -1,8 +1,8 @@
 """The variable that coefficients vary with: a threshold variable or a functional variable."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,32 @@ from refimpl.core.checks import check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_array, as_vector
 from refimpl.core.types import Array, Matrix, Vector
-from refimpl.plain.series import weighted_sum
+from refimpl.plain.series import (
+    ROUNDING,
+    Thresholds,
+    Variable,
+    merge_ties,
+    variable_values,
+    weighted_sum,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Anchors:
+    """Values that a new one may be tied with, by the lower end of their margins.
+
+    ``high`` is the highest upper end so far, and ``typical`` the median size of Z's terms.
+    """
+
+    values: Vector
+    low: Vector
+    high: Vector
+    typical: float
+
+    def settle(self, values: Array, margins: Array) -> Array:
+        last = np.searchsorted(self.low, values + margins, side="right") - 1
+        tied = (last >= 0) & (self.high[last] >= values - margins)
+        return np.where(tied, self.values[last], values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,16 +51,42 @@ class StateVariable:
     weights: Vector | None
     delay: int
     momentum: int
+    anchors: _Anchors | None = None
 
     @property
     def memory(self) -> int:
         """How far back the variable reads."""
         return self.delay + self.momentum
 
-    def observed(self, values: Matrix, outside: Vector | None, start: int) -> Vector:
-        """The variable at every time from ``start`` on."""
-        source = self._source(values, outside)
-        return self._at(source, np.arange(start, len(values)))
+    @property
+    def is_computed(self) -> bool:
+        """Whether it is a sum or a difference, whose rounding could part equal values."""
+        weights = [1.0] if self.weights is None else self.weights
+        return self.momentum > 0 or [abs(weight) for weight in weights if weight] != [1]
+
+    def observed(
+        self, values: Matrix, outside: Vector | None, start: int, thresholds: Thresholds = ()
+    ) -> Vector:
+        """The variable at every time from ``start`` on. Ties are equal to the last digit."""
+        weights = (1.0,) if self.weights is None else self.weights
+        variable = Variable(
+            self.delay, self.momentum, weights, outside if self.weights is None else None
+        )
+        return variable_values(values, variable, start, len(values), thresholds)
+
+    def anchored(self, values: Matrix, outside: Vector | None, thresholds: Thresholds = ()) -> Self:
+        """The variable whose upcoming values keep their ties with these data and thresholds."""
+        if not self.is_computed or len(values) - self.memory + len(thresholds) == 0:
+            return self
+        times, size = np.arange(self.memory, len(values)), self._size(values, outside)
+        typical = float(np.nanmedian(np.abs(size)))
+        known = np.r_[thresholds, self._at(self._source(values, outside), times)]
+        margins = np.r_[np.zeros(len(thresholds)), self._margins(size, typical, times)]
+        low, high = known - margins, known + margins
+        order = np.argsort(low)[: np.sum(~np.isnan(low))]
+        tied = merge_ties(known, margins)[order]
+        anchors = _Anchors(tied, low[order], np.maximum.accumulate(high[order]), typical)
+        return replace(self, anchors=anchors)
 
     def upcoming(self, histories: Array, outside: Vector | None, time: int) -> Vector:
         """The variable at the step after each history in a (path, time, series) array.
@@ -45,6 +96,9 @@ class StateVariable:
         if self.weights is not None:
             histories, time = histories[:, -self.memory :], self.memory
         value = self._at(self._source(histories, outside), time)
+        if self.anchors is not None:
+            margins = self._margins(self._size(histories, outside), self.anchors.typical, time)
+            value = self.anchors.settle(value, margins)
         return np.broadcast_to(value, len(histories))
 
     def __str__(self) -> str:
@@ -56,6 +110,17 @@ class StateVariable:
             assert outside is not None
             return outside
         return weighted_sum(values, self.weights)
+
+    def _size(self, values: Array, outside: Vector | None) -> Array:
+        """Of the terms of Z. An outside series keeps its signs, to be read at a few times only."""
+        if self.weights is None:
+            return self._source(values, outside)
+        return weighted_sum(np.abs(values), np.abs(self.weights))
+
+    def _margins(self, size: Array, typical: float, times: Any) -> Array:
+        lags = (self.delay, self.memory) if self.momentum else (self.delay,)
+        sizes = [np.maximum(np.abs(size[..., times - lag]), typical) for lag in lags]
+        return np.asarray(ROUNDING * sum(sizes))
 
     def _at(self, source: Array, times: Any) -> Array:
         level = source[..., times - self.delay]

@@ -26,7 +26,10 @@ class AR(Autoregression):
         Oldest first.
     lags : int or list of int
         A number p means the lags 1 to p.
-    trend : {"constant", "none"}
+    trend : {"constant", "linear", "none"}
+        "linear" is an intercept and a time trend. Time is 1 at the data's first row.
+    missing : {"refuse", "skip"}
+        "skip" fits the rows that read no missing value.
     """
 
     def fit(self, *, method: str = "ols") -> "ARResult":
@@ -47,15 +50,24 @@ class AR(Autoregression):
         if check_choice(method, "method", METHODS) == "ols":
             scores = order_scores(self.values, order, self.trend, criterion)
         else:
-            scores = yule_walker_scores(self.values[:, 0], order, self.trend, criterion)
+            scores = yule_walker_scores(self._moment_series(), order, self.trend, criterion)
         best, table = self._best_order(scores, criterion)
         return replace(best.fit(method=method), selection=table)
 
+    def _moment_series(self) -> Vector:
+        """The series, if Yule-Walker can fit this model."""
+        for unfit, need in (
+            (len(self.lags) != self.memory, "every lag from 1 to p"),
+            (self.trend == "linear", 'a constant mean: use method="ols" for a time trend'),
+            (self.has_holes, 'every value: use method="ols" to skip holes'),
+        ):
+            if unfit:
+                raise RefimplError(f'method="yule-walker" needs {need}')
+        return self.values[:, 0]
+
     def _fit_yule_walker(self) -> "ARResult":
-        if len(self.lags) != self.memory:
-            raise RefimplError('method="yule-walker" needs every lag from 1 to p')
         return self._result(
-            "yule-walker", *yule_walker_fit(self.values[:, 0], self.memory, self.trend), np.inf
+            "yule-walker", *yule_walker_fit(self._moment_series(), self.memory, self.trend), np.inf
         )
 
     def _result(
@@ -81,16 +93,18 @@ class ARResult(AutoregressionResult):
 
     @property
     def ar_params(self) -> pd.Series:
-        return self.params.iloc[int(self.model.trend == "constant") :]
+        return self.params.iloc[len(self.params) - len(self.model.lags) :]
 
     @property
     def constant(self) -> float:
         """The intercept of the recursion."""
-        return float(self.params.iloc[0]) if self.model.trend == "constant" else 0.0
+        return float(self.params.iloc[0]) if self.model.trend != "none" else 0.0
 
     @property
     def mean(self) -> float:
         """The level at which the recursion rests: ``constant / (1 - Σ ar_params)``."""
+        if self.model.trend == "linear":
+            raise RefimplError("a model with a time trend has no constant mean: see params")
         pull = 1 - float(self.ar_params.sum())
         if pull == 0:
             raise RefimplError("the fitted model has a unit root, and so no mean")
@@ -100,6 +114,9 @@ class ARResult(AutoregressionResult):
         name = "least squares" if self.method == "ols" else "Yule-Walker"
         facts = {**self._facts(), "Error variance": self.sigma2}
         return Summary(f"AR({self.model.memory}) by {name}", facts, self._coefficient_tables())
+
+    def _refit(self, model: AR) -> "ARResult":
+        return model.fit(method=self.method)
 
     @property
     def _error_covariance(self) -> Matrix:

@@ -10,7 +10,7 @@ import pandas as pd
 from refimpl.base import Model, ParametricResult, Summary
 from refimpl.base.result import Future
 from refimpl.base.tables import ErrorCorrelations
-from refimpl.core.checks import TRENDS, check_choice, check_lags, check_sample
+from refimpl.core.checks import TIME_TRENDS, check_choice, check_lags, check_sample
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.errors import RefimplError
 from refimpl.core.lags import lag_names, latest_lags
@@ -19,20 +19,30 @@ from refimpl.forecasting.engine import Process
 from refimpl.linear.autoregression import autoregression, order_scores
 from refimpl.plain.linear import forecast_variances
 from refimpl.plain.regression import Regression, two_sided_pvalues
-from refimpl.plain.series import with_trend
+from refimpl.plain.series import TREND_TERMS, lag_matrix, with_trend
 
 
 class Autoregression(Model):
     """What AR and VAR share."""
 
-    def __init__(self, y: Data, lags: int | Iterable[int] = 1, *, trend: str = "constant") -> None:
+    def __init__(
+        self,
+        y: Data,
+        lags: int | Iterable[int] = 1,
+        *,
+        trend: str = "constant",
+        missing: str = "refuse",
+    ) -> None:
         order_zero = isinstance(lags, int | np.integer) and not isinstance(lags, bool) and lags == 0
         self.lags = () if order_zero else check_lags(lags)
-        self.trend = check_choice(trend, "trend", TRENDS)
-        super().__init__(y, {}, {"lags": self.lags or 0, "trend": trend})
+        self.trend = check_choice(trend, "trend", TIME_TRENDS)
+        super().__init__(y, {}, {"lags": self.lags or 0, "trend": trend}, missing)
         self.names = lag_names(self.data.columns, self.lags, trend)
         self.memory = max(self.lags, default=0)
         check_sample(len(self.data), self.memory, len(self.names))
+        if self.has_holes:
+            lagged = lag_matrix(self.values, self.lags, self.memory)
+            self.skip_holes(lagged, coefficients=len(self.names))
 
     def _least_squares(self) -> Regression:
         return autoregression(self.values, self.lags, self.trend, names=self.names)
@@ -45,7 +55,8 @@ class Autoregression(Model):
 
     def _best_order(self, scores: Vector, criterion: str) -> tuple[Self, pd.DataFrame]:
         table = pd.DataFrame({criterion: scores}).rename_axis("lags")
-        return type(self)(self.data, int(np.argmin(scores)), trend=self.trend), table
+        order = int(np.argmin(scores))
+        return type(self)(self.data, order, trend=self.trend, missing=self.missing), table
 
 
 class VAR(Autoregression):
@@ -57,7 +68,10 @@ class VAR(Autoregression):
         A column for each series, oldest row first.
     lags : int or list of int
         A number p means the lags 1 to p.
-    trend : {"constant", "none"}
+    trend : {"constant", "linear", "none"}
+        "linear" is an intercept and a time trend. Time is 1 at the data's first row.
+    missing : {"refuse", "skip"}
+        "skip" fits the rows that read no missing value.
     """
 
     univariate = False
@@ -99,20 +113,26 @@ class AutoregressionResult(ParametricResult):
         return self.params.to_numpy().reshape(len(self.params), self.model.data.shape[1])
 
     @property
+    def _slopes(self) -> Matrix:
+        """The lags' rows of the coefficients."""
+        return self._coefficients[len(TREND_TERMS[self.model.trend]) :]
+
+    @property
     def _error_covariance(self) -> Matrix:
         return self._resid_matrix.T @ self._resid_matrix / (self.nobs - len(self.params))
 
     def _process(self, model: Autoregression, steps: int, future: Future) -> Process:
-        coefficients = self._coefficients
+        coefficients, end = self._coefficients, len(model.data)
+        first = end + self._time_shift(model) if model.trend == "linear" else end
 
         def mean(histories: Array, state: None, step: int) -> Matrix:
-            return with_trend(latest_lags(histories, model.lags), model.trend) @ coefficients
+            lagged = latest_lags(histories, model.lags)
+            return with_trend(lagged, model.trend, first + step) @ coefficients
 
-        return Process(model.values[len(model.data) - model.memory :], mean)
+        return Process(model.values[end - model.memory :], mean)
 
     def _forecast_standard_errors(self, model: Any, steps: int) -> Matrix:
-        slopes = self._coefficients[int(model.trend == "constant") :]
-        return np.sqrt(forecast_variances(slopes, model.lags, self._error_covariance, steps))
+        return np.sqrt(forecast_variances(self._slopes, model.lags, self._error_covariance, steps))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -124,6 +144,9 @@ class VARResult(AutoregressionResult, ErrorCorrelations):
         """The residuals' cross-products over their degrees of freedom."""
         columns = self.model.data.columns
         return pd.DataFrame(self._error_covariance, index=columns, columns=columns)
+
+    def _refit(self, model: VAR) -> "VARResult":
+        return model.fit()
 
     def summary(self) -> Summary:
         tables = {

@@ -1,6 +1,7 @@
 """AR and VAR, Yule-Walker, and autocorrelations."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -8,22 +9,29 @@ import scipy
 
 from .forecasting import Forecast, average, iterate
 from .regression import Regression, information_criterion, least_squares, score
-from .series import Array, Matrix, Vector, lag_matrix, with_trend
+from .series import TREND_TERMS, Array, Integers, Matrix, Vector, lag_matrix, with_trend
+
+
+def complete_times(y: Array, lags: Sequence[int]) -> Integers:
+    """The times at which every series and every lag is there."""
+    start = max(lags, default=0)
+    return start + np.flatnonzero(~np.isnan(lag_matrix(y, [0, *lags], start)).any(axis=1))
 
 
 def autoregression(
-    y: Array, lags: Sequence[int], trend: str = "constant", *, start: int | None = None
+    y: Array, lags: Sequence[int], trend: str = "constant", *, times: Integers | None = None
 ) -> Regression:
-    """Regress each series on the lags of all, from ``start`` on. Dissertation, equation (2.1)."""
-    start = max(lags, default=0) if start is None else start
-    if trend != "constant":
-        return least_squares(lag_matrix(y, lags, start), y[start:])
+    """Regress each series on the trend and the lags of all. Dissertation, equation (2.1)."""
+    times = complete_times(y, lags) if times is None else times
+    start = max(lags, default=0)
+    if trend == "none":
+        return least_squares(lag_matrix(y, lags, start)[times - start], y[times])
     # About the means, a level far above the spread costs no digits. Only the intercept changes.
-    level = y.mean(axis=0)
-    centred = y - level
-    fit = least_squares(with_trend(lag_matrix(centred, lags, start), trend), centred[start:])
+    level = np.nanmean(y, axis=0)
+    x = with_trend(lag_matrix(y - level, lags, start)[times - start], trend, times)
+    fit = least_squares(x, y[times] - level)
     uncentre = np.eye(len(fit.coefficients))
-    uncentre[0, 1:] = -np.tile(level, len(lags))
+    uncentre[0, len(TREND_TERMS[trend]) :] = -np.tile(level, len(lags))
     coefficients = uncentre @ fit.coefficients
     coefficients[0] += level
     return Regression(coefficients, fit.resid, uncentre @ fit.root)
@@ -31,11 +39,9 @@ def autoregression(
 
 def order_scores(y: Array, max_order: int, trend: str, criterion: str) -> Vector:
     """The criterion of each order from 0, all on the sample that the largest leaves."""
-    scores = []
-    for order in range(max_order + 1):
-        fit = autoregression(y, range(1, order + 1), trend, start=max_order)
-        scores.append(score(criterion, fit.resid, fit.coefficients.size))
-    return np.array(scores)
+    times = complete_times(y, range(1, max_order + 1))
+    fits = (autoregression(y, range(1, p + 1), trend, times=times) for p in range(max_order + 1))
+    return np.array([score(criterion, fit.resid, fit.coefficients.size) for fit in fits])
 
 
 def forecast(
@@ -44,28 +50,28 @@ def forecast(
     """Iterate equation (2.1), with the errors of each path: (path, step, series)."""
 
     def step(past: Matrix) -> tuple[Vector, bool]:
-        x = with_trend(lag_matrix(past, lags, len(past), len(past) + 1), trend)
+        x = with_trend(lag_matrix(past, lags, len(past), len(past) + 1), trend, len(past))
         return x[0] @ coefficients, False
 
     return average(iterate(step, y, own) for own in errors)
 
 
-def forecast_variances(
-    slopes: Matrix, lags: Sequence[int], covariance: Matrix, steps: int
-) -> Matrix:
-    """Of each series' forecast error: the diagonal of the running sum of Ψ[i] Σ Ψ[i]'.
-
-    ``slopes`` has a row for each lag and series, and a column for each equation.
-    """
-    width = len(covariance)
+def moving_average(slopes: Matrix, lags: Sequence[int], steps: int) -> Array:
+    """Ψ, (step, series, series). ``slopes`` has a row for each lag and series."""
+    width = slopes.shape[1]
     by_lag = slopes.reshape(len(lags), width, width).transpose(0, 2, 1)
     responses = np.zeros((steps, width, width))
     responses[0] = np.eye(width)
-    for step in range(1, steps):
-        for lag, matrix in zip(lags, by_lag, strict=True):
-            if lag <= step:
-                responses[step] += matrix @ responses[step - lag]
-    return np.cumsum([np.diag(psi @ covariance @ psi.T) for psi in responses], axis=0)
+    for step, (lag, matrix) in product(range(steps), zip(lags, by_lag, strict=True)):
+        if lag <= step:
+            responses[step] += matrix @ responses[step - lag]
+    return responses
+
+
+def forecast_variances(slopes: Array, lags: Sequence[int], errors: Matrix, steps: int) -> Matrix:
+    """Of each series' forecast error: the diagonal of the running sum of Ψ[i] Σ Ψ[i]'."""
+    responses = moving_average(slopes.reshape(len(slopes), len(errors)), lags, steps)
+    return np.cumsum([np.diag(psi @ errors @ psi.T) for psi in responses], axis=0)
 
 
 class YuleWalker(NamedTuple):

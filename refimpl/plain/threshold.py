@@ -6,15 +6,17 @@ Dissertation, equations (1.1), (1.3) and (2.4). One series is a matrix of one co
 import math
 from collections.abc import Sequence
 from itertools import combinations, product
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from .regression import RANK_CUTOFF, Regression, column_scale, first_lowest, least_squares, score
 from .series import (
+    TREND_TERMS,
     Integers,
     Matrix,
     Model,
+    Thresholds,
     Vector,
     first_row,
     orders_and_delays,
@@ -22,11 +24,9 @@ from .series import (
     variable_values,
 )
 
-Thresholds: TypeAlias = Sequence[float] | Vector
-
 
 class Sample(NamedTuple):
-    """The rows to fit: y, z, each regime's own regressors, and any intercept that they share."""
+    """The rows to fit: y, z, each regime's own regressors, and those that they share."""
 
     y: Matrix
     z: Vector
@@ -42,13 +42,21 @@ class ThresholdFit(NamedTuple):
     sizes: list[int]
 
 
-def sample(y: Matrix, model: Model, regimes: int, times: range | None = None) -> Sample:
-    """The rows at these times: by default, at all that the model allows."""
-    start, stop = (first_row(model), len(y)) if times is None else (times.start, times.stop)
+def sample(
+    y: Matrix, model: Model, regimes: int, *, thresholds: Thresholds = (), ahead: bool = False
+) -> Sample:
+    """The rows that read no missing value or, ``ahead``, the one after the data."""
+    start, stop = (len(y), len(y) + 1) if ahead else (first_row(model), len(y))
     orders = [len(model.lags)] * regimes if model.orders is None else model.orders
-    own = [regressors(y, model._replace(lags=model.lags[:p]), start, stop) for p in orders]
-    common = np.ones((stop - start, int(model.trend == "common")))
-    return Sample(y[start:stop], variable_values(y, model.variable, start, stop), own, common)
+    lags = model.lags[: max(orders)]
+    x = regressors(y, model._replace(lags=lags), start, stop)
+    z = variable_values(y, model.variable, start, stop, thresholds)
+    y = np.zeros((1, y.shape[1])) if ahead else y[start:]
+    terms = [*TREND_TERMS[model.trend], *np.repeat(lags, y.shape[1]).tolist()]
+    terms += ["exog"] * (x.shape[1] - len(terms))
+    whole = ~np.isnan(np.column_stack([y, x, z])).any(axis=1) | ahead
+    own = [x[whole][:, [t not in (*model.common, *lags[p:]) for t in terms]] for p in orders]
+    return Sample(y[whole], z[whole], own, x[whole][:, [t in model.common for t in terms]])
 
 
 def regime_of(z: Vector, thresholds: Thresholds) -> Integers:
@@ -57,13 +65,13 @@ def regime_of(z: Vector, thresholds: Thresholds) -> Integers:
 
 
 def design(rows: Sample, regime: Integers) -> Matrix:
-    """A common intercept, if any, then each regime's regressors with zeros in the other rows."""
+    """The common regressors, then each regime's regressors with zeros in the other rows."""
     return np.hstack([rows.common, *(x * (regime == i)[:, None] for i, x in enumerate(rows.own))])
 
 
 def fit(y: Matrix, model: Model, thresholds: Thresholds) -> ThresholdFit:
     """Least squares at given thresholds."""
-    rows = sample(y, model, len(thresholds) + 1)
+    rows = sample(y, model, len(thresholds) + 1, thresholds=thresholds)
     regime, sizes = regime_of(rows.z, thresholds), [x.shape[1] for x in rows.own]
     return ThresholdFit(least_squares(design(rows, regime), rows.y), regime, sizes)
 

@@ -13,7 +13,7 @@ def next_mean(
     y: Matrix, model: Model, thresholds: Vector, coefficients: Matrix
 ) -> tuple[Vector, int]:
     """The next row without its error, and its regime. Dissertation, equation (2.4)."""
-    row = threshold.sample(y, model, len(thresholds) + 1, range(len(y), len(y) + 1))
+    row = threshold.sample(y, model, len(thresholds) + 1, thresholds=thresholds, ahead=True)
     regime = threshold.regime_of(row.z, thresholds)
     return threshold.design(row, regime)[0] @ coefficients, regime[0]
 

@@ -38,9 +38,9 @@ def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedT
 
     In the order of z, a linear model's predictive residuals are uncorrelated with its regressors.
     """
-    start, trend = first_row(model), "none" if model.trend == "none" else "constant"
+    start = first_row(model)
     order = np.argsort(variable_values(y, model.variable, start, len(y)), kind="stable")
-    x, y = regressors(y, model._replace(trend=trend), start, len(y))[order], y[start:][order]
+    x, y = regressors(y, model, start, len(y))[order], y[start:][order]
     (n, p), k = x.shape, y.shape[1]
     m = int(np.ceil(3 * np.sqrt(n))) if initial is None else initial
     while initial is None and rank(x[:m] / column_scale(x[:m])) < p:

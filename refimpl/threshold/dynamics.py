@@ -41,11 +41,16 @@ class Dynamics:
         return covariance_root(self.covariances)
 
     def process(
-        self, history: Array, outside: Vector | None, exog: Matrix | None, time: int | Integers
+        self,
+        history: Array,
+        outside: Vector | None,
+        exog: Matrix | None,
+        time: int | Integers,
+        shift: int = 0,
     ) -> Process:
         """Continue ``history``. Its next step is row ``time`` of the two outside series.
 
-        With a history for each path, there may be a time for each.
+        With a history for each path, there may be a time for each. A trend adds ``shift`` to it.
         """
         first: Any = time
 
@@ -56,7 +61,7 @@ class Dynamics:
             return np.zeros(1, int) if state is None else regime_of(state, self.thresholds)
 
         def mean(histories: Array, state: Vector | None, step: int) -> Matrix:
-            regressors = self.terms.upcoming(histories, exog, first + step)
+            regressors = self.terms.upcoming(histories, exog, first + step, shift)
             return (regressors[:, None, :] @ self.coefficients[regimes(state)])[:, 0]
 
         return Process(

@@ -220,7 +220,7 @@ class ThresholdPaths(Responsive):
     def _dynamics(self) -> Dynamics:
         return Dynamics(
             self.model.terms,
-            self.model.state,
+            self.model.anchored_state(self.thresholds),
             self.thresholds,
             self._coefficients,
             self._regime_covariances,
@@ -233,5 +233,5 @@ class ThresholdPaths(Responsive):
             outside = model.extend("threshold_variable", future, steps, model.state.delay)[:, 0]
         if model.exog is not None:
             exog = model.extend("exog", future, steps, min(lag for lag, _ in model.terms.exog))
-        end = len(model.data)
-        return self._dynamics.process(model.values[end - model.start :], outside, exog, end)
+        end, shift = len(model.data), self._time_shift(model) if model.trend == "linear" else 0
+        return self._dynamics.process(model.values[end - model.start :], outside, exog, end, shift)

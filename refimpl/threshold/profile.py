@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.core.types import Integers, Mask, Matrix, Vector
+from refimpl.core.types import Array, Integers, Mask, Matrix, Vector
 from refimpl.plain.regression import RANK_CUTOFF
 from refimpl.plain.threshold import fewest_rows
 from refimpl.threshold.sample import Sample
@@ -22,16 +22,16 @@ from refimpl.threshold.updating import add_row, growing_fits, independent_column
 
 @dataclass(frozen=True, eq=False)
 class _Stretches:
-    """One regime's fits on several stretches of rows, with any intercept still its own.
+    """One regime's fits on several stretches of rows, with any common coefficients still its own.
 
-    ``intercept`` is the triangle's row for a common intercept, which comes last.
+    ``common`` is the triangles' rows for the common regressors, which come last.
     """
 
     ssr: Vector
-    intercept: Matrix
+    common: Array
 
     def __getitem__(self, which: Any) -> "_Stretches":
-        return _Stretches(self.ssr[which], self.intercept[:, which])
+        return _Stretches(self.ssr[which], self.common[..., which])
 
 
 def candidate_cuts(sample: Sample, trim: float) -> Integers:
@@ -82,15 +82,17 @@ def ssr_surface(sample: Sample, cuts: Integers, trim: float) -> Matrix:
         if lower.stop:
             fits = triangles[..., lower]
             usable = _is_regular(sample, 1, independent_columns(fits))
-            middle = _Stretches(np.where(usable, ssr[lower], np.inf), last_rows(fits))
+            middle = _Stretches(
+                np.where(usable, ssr[lower], np.inf), last_rows(fits, len(sample.common))
+            )
             parts = [lowest[lower], middle, highest[upper : upper + 1]]
             surface[lower, upper] = _total(sample, parts)
     return surface
 
 
 def _table(sample: Sample, regime: int) -> tuple[Matrix, int]:
-    """A regime's regressors, then a common intercept, then the responses."""
-    columns = [*sample.columns[regime], *[0] * sample.common]
+    """A regime's regressors, then the common ones, then the responses."""
+    columns = [*sample.columns[regime], *sample.common]
     return np.hstack([sample.regressors[:, columns], sample.response]), len(columns)
 
 
@@ -107,21 +109,23 @@ def _growing(
 ) -> _Stretches:
     """A regime's fits on the first 1, 2, ... of these rows, or on the last."""
     table, regressors = _table(sample, regime)
-    fits = growing_fits(table[rows][::-1] if backwards else table[rows], regressors)
+    table = table[rows][::-1] if backwards else table[rows]
+    fits = growing_fits(table, regressors, len(sample.common))
     usable = _is_regular(sample, regime, fits.independent)
     usable[: _needed_rows(sample, regime, trim) - 1] = False
-    return _Stretches(np.where(usable, fits.ssr, np.inf), fits.last_row)
+    return _Stretches(np.where(usable, fits.ssr, np.inf), fits.last_rows)
 
 
 def _total(sample: Sample, parts: Sequence[_Stretches]) -> Vector:
-    """Add up the regimes, and the cost of making their intercepts equal where they share one."""
+    """Add up the regimes, and the cost of making their common coefficients equal."""
     ssr: Any = sum(part.ssr for part in parts)
     if not sample.common:
         return np.asarray(ssr)
-    # Each regime leaves one equation, pivot * intercept = target: solve them by least squares.
-    equations = [(part.intercept[0], part.intercept[1:]) for part in parts]
-    weight: Any = sum(pivot**2 for pivot, _ in equations)
-    identified = weight > RANK_CUTOFF**2 * len(sample.state)
-    intercept = sum(pivot * target for pivot, target in equations) / np.where(identified, weight, 1)
-    cost = sum(np.sum((target - pivot * intercept) ** 2, axis=0) for pivot, target in equations)
-    return np.where(identified, ssr + cost, np.inf)
+    # Each regime leaves one equation for each common coefficient: solve all by least squares.
+    triangles = np.zeros((*parts[0].common.shape[:2], len(ssr)))
+    for part in parts:
+        for row in part.common:
+            ssr = ssr + np.sum(add_row(triangles, row) ** 2, axis=0)
+    pivots = np.einsum("jjf->fj", triangles[:, : len(triangles)])
+    identified = (pivots > RANK_CUTOFF * sample.common_lengths).all(axis=1)
+    return np.where(identified, ssr, np.inf)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from refimpl.plain.threshold import regime_of
 from refimpl.threshold.confidence import ThresholdConfidenceSet, conditional_ssr, confidence_set
 from refimpl.threshold.paths import ThresholdPaths
 from refimpl.threshold.sample import fit_regimes
+from refimpl.threshold.search import search_thresholds
 from refimpl.threshold.specification import ThresholdSpecification
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class ThresholdResult(ThresholdPaths):
     Attributes
     ----------
     params, bse, pvalues : Series or DataFrame
-        A row for each (regime, regressor); a common intercept is ("all", "const"). Standard errors
+        A row for each (regime, regressor); a common one is under "all". Standard errors
         take the thresholds as known, and pool each equation's variance over the regimes.
     thresholds : numpy.ndarray
     regime, threshold_values : Series
@@ -49,15 +50,16 @@ class ThresholdResult(ThresholdPaths):
     @classmethod
     def at_thresholds(cls, model: ThresholdSpecification, thresholds: Vector) -> Self:
         """The least-squares fit at checked thresholds."""
-        sample, names = model.sample(), model.terms.names
-        rows: list[tuple[Hashable, str]] = [("all", "const")] * sample.common
+        sample, names = model.sample(thresholds=thresholds), model.terms.names
+        rows: list[tuple[Hashable, str]] = [("all", names[j]) for j in sample.common]
         rows += [(regime, names[j]) for regime, own in enumerate(sample.columns) for j in own]
         fit = fit_regimes(sample, thresholds, [f"{name} (regime {key})" for key, name in rows])
         index = pd.MultiIndex.from_tuples(rows, names=["regime", "regressor"])
-        bse, times = fit.standard_errors, model.data.index[model.start :]
+        bse, resid = fit.standard_errors, model.label(fit.resid)
+        times = resid.index
         return cls(
             model=model,
-            resid=model.label(fit.resid),
+            resid=resid,
             params=model.label(fit.coefficients, index),
             bse=model.label(bse, index),
             pvalues=model.label(two_sided_pvalues(fit.coefficients, bse, fit.df_resid), index),
@@ -131,9 +133,16 @@ class ThresholdResult(ThresholdPaths):
         note = "Standard errors take the thresholds as known, and pool the regimes' variances."
         return Summary(title.capitalize(), facts, tables, [note])
 
+    def _refit(self, model: Any) -> "ThresholdResult":
+        if self.search is None:
+            return self.at_thresholds(model, self.thresholds)
+        found = search_thresholds(model.sample(), model.trim, self.search)
+        return self.at_thresholds(model, found.thresholds)
+
     def _given_profile(self) -> pd.DataFrame:
         """The sum of squares as each given threshold moves, with the others held."""
-        sample, trim = self.model.sample(), min(self.model.trim, float(self.regime_shares.min()))
+        sample = self.model.sample(thresholds=self.thresholds)
+        trim = min(self.model.trim, float(self.regime_shares.min()))
         curves = {}
         for which in range(len(self.thresholds)):
             candidates, ssr = conditional_ssr(sample, self.thresholds, which, trim)

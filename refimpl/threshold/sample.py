@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.least_squares import least_squares
-from refimpl.core.types import Array, Matrix, Vector
+from refimpl.core.types import Array, Integers, Matrix, Vector
 from refimpl.plain import threshold
 from refimpl.plain.regression import Regression
 
@@ -24,18 +25,23 @@ class Sample:
     columns
         For each regime, lowest first, the regressors that have a coefficient of its own.
     common
-        Whether regressor 0 is an intercept that all regimes share.
+        The regressors whose coefficients all regimes share.
     """
 
     response: Matrix
     regressors: Matrix
     state: Vector
     columns: tuple[tuple[int, ...], ...]
-    common: bool
+    common: tuple[int, ...]
 
     @property
     def regimes(self) -> int:
         return len(self.columns)
+
+    @cached_property
+    def common_lengths(self) -> Vector:
+        """Of the common regressors' columns, by which a search judges their rank."""
+        return np.asarray(np.linalg.norm(self.regressors[:, list(self.common)], axis=0))
 
     def arranged(self) -> Self:
         """The rows in increasing order of the threshold variable; equal values keep their order."""
@@ -49,8 +55,13 @@ class Sample:
 
     def with_regimes(self, regimes: int) -> Self:
         """The same rows with so many regimes, each of which has every regressor."""
-        every = tuple(range(self.common, self.regressors.shape[1]))
+        every = tuple(j for j in range(self.regressors.shape[1]) if j not in self.common)
         return replace(self, columns=(every,) * regimes)
+
+    def design(self, regime: Integers) -> Matrix:
+        """The common regressors, then each regime's own, with zeros in the other regimes' rows."""
+        common, *own = (self.regressors[:, list(each)] for each in (self.common, *self.columns))
+        return threshold.design(threshold.Sample(self.response, self.state, own, common), regime)
 
     def by_regime(self, stacked: Matrix) -> Array:
         """Unstack the coefficients of :func:`fit_regimes` to (regime, regressor, equation).
@@ -58,8 +69,8 @@ class Sample:
         A regressor that a regime lacks has a zero.
         """
         coefficients = np.zeros((self.regimes, self.regressors.shape[1], stacked.shape[1]))
-        first = int(self.common)
-        coefficients[:, :first] = stacked[:first]
+        first = len(self.common)
+        coefficients[:, list(self.common)] = stacked[:first]
         for regime, columns in enumerate(self.columns):
             coefficients[regime, list(columns)] = stacked[first : first + len(columns)]
             first += len(columns)
@@ -71,7 +82,7 @@ def fit_regimes(
 ) -> Regression:
     """Least squares at given thresholds. Sims (2017), equation (2.4) and section 1.2.1.
 
-    The coefficients are stacked: a common intercept, then those of each regime in turn.
+    The coefficients are stacked: the common ones, then those of each regime in turn.
     """
     regime = threshold.regime_of(sample.state, thresholds)
     for number, columns in enumerate(sample.columns):
@@ -82,8 +93,4 @@ def fit_regimes(
                 f"need at least {len(columns) + 1}: the threshold variable runs from "
                 f"{sample.state.min():g} to {sample.state.max():g}"
             )
-    own = [sample.regressors[:, list(columns)] for columns in sample.columns]
-    rows = threshold.Sample(
-        sample.response, sample.state, own, sample.regressors[:, : sample.common]
-    )
-    return least_squares(threshold.design(rows, regime), sample.response, names)
+    return least_squares(sample.design(regime), sample.response, names)

@@ -16,7 +16,7 @@ from refimpl.threshold.linearity import tsay_test
 from refimpl.threshold.profile import candidate_cuts
 from refimpl.threshold.sample import Sample, fit_regimes
 from refimpl.threshold.search import NoThresholdError, check_search_size, search_thresholds
-from refimpl.threshold.specification import ThresholdSpecification
+from refimpl.threshold.specification import ThresholdSpecification, shared_times
 
 _LEVEL = 0.05
 
@@ -46,10 +46,9 @@ def selection_table(
 
     One regime has no use for a delay, so it is listed under the first only.
     """
-    widest = model.respecified(delay=max(delays), regimes=1)
+    samples = _samples(model, delays)
     if 3 in regimes and search == "exhaustive":
-        check_search_size(len(candidate_cuts(widest.sample().arranged(), model.trim)))
-    samples = _samples(widest, delays)
+        check_search_size(len(candidate_cuts([*samples.values()][-1].arranged(), model.trim)))
     scores = {
         (count, order, delay): score(sample.with_regimes(count), model.trim, search, criterion)
         for count in regimes
@@ -64,7 +63,7 @@ def selection_table(
 
 def linearity_table(model: ThresholdSpecification, delays: Sequence[int]) -> pd.DataFrame:
     """Tsay's test of each order and delay, on the rows that the largest of both leave."""
-    samples = _samples(model.respecified(delay=max(delays), regimes=1), delays)
+    samples = _samples(model, delays)
     tests = [tsay_test(sample, None) for sample in samples.values()]
     table = pd.DataFrame(
         [(t.statistic, t.pvalue, log_pvalue(t.statistic, t.df, t.pvalue)) for t in tests],
@@ -79,11 +78,12 @@ def linearity_table(model: ThresholdSpecification, delays: Sequence[int]) -> pd.
     return table
 
 
-def _samples(
-    widest: ThresholdSpecification, delays: Sequence[int]
-) -> dict[tuple[int, int], Sample]:
-    return {
-        (order, delay): widest.respecified(lags=order, delay=delay).sample(start=widest.start)
-        for order in widest.terms.lags
+def _samples(model: ThresholdSpecification, delays: Sequence[int]) -> dict[tuple[int, int], Sample]:
+    model.respecified(delay=max(delays))  # The longest is the first to be refused as too long.
+    models = {
+        (order, delay): model.respecified(lags=order, delay=delay, regimes=1)
+        for order in model.terms.lags
         for delay in delays
     }
+    times = shared_times(list(models.values()))
+    return {key: each.sample(times=times) for key, each in models.items()}

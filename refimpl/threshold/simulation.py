@@ -101,14 +101,15 @@ def simulate_threshold(
 
     constants = _rows(intercepts, "intercepts", regimes, width)
     by_regressor = slopes.transpose(0, 1, 3, 2).reshape(regimes, order * width, width)
+    history = _rows(initial, "initial", start, width)
+    thresholds = check_thresholds(thresholds, regimes)
     dynamics = Dynamics(
         build_terms(names, [], tuple(range(1, order + 1)), (), "constant", regimes),
-        state,
-        check_thresholds(thresholds, regimes),
+        state.anchored(history, outside, thresholds),
+        thresholds,
         np.concatenate([constants[:, None], by_regressor], axis=1),
         _covariances(covariance, regimes, width),
     )
-    history = _rows(initial, "initial", start, width)
     if errors is None:
         shocks = generator(seed).standard_normal((rows - start, width))
     elif covariance is None:

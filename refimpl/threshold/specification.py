@@ -1,6 +1,6 @@
 """The data and the specification of a threshold model, checked and laid out as a regression."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -16,9 +16,10 @@ from refimpl.core.checks import (
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_frame
 from refimpl.core.state import StateVariable, resolve_state
-from refimpl.core.types import Data, Matrix, Vector
+from refimpl.core.types import Data, Integers, Matrix, Vector
+from refimpl.plain.series import Thresholds
 from refimpl.threshold.sample import Sample
-from refimpl.threshold.terms import TRENDS, build_terms, is_per_regime, plain_lags
+from refimpl.threshold.terms import TRENDS, build_terms, is_per_regime, plain_common, plain_lags
 
 _MOST_REGIMES = 1000
 
@@ -39,6 +40,8 @@ class ThresholdSpecification(Model):
         trim: float = 0.15,
         exog: Data | None = None,
         exog_lags: Any = 0,
+        common: Any = None,
+        missing: str = "refuse",
     ) -> None:
         self.lags = plain_lags(lags, "lags", minimum=1)
         exog_lags = plain_lags(exog_lags, "exog_lags", minimum=0)
@@ -55,7 +58,7 @@ class ThresholdSpecification(Model):
         self.trim = check_number(trim, "trim", above=0, below=0.5)
         self.state = resolve_state(
             threshold_variable,
-            as_frame(y, "y"),
+            as_frame(y, "y", holes=True),
             "threshold_variable",
             delay=delay,
             momentum=momentum,
@@ -70,20 +73,25 @@ class ThresholdSpecification(Model):
         }
         if exog is not None:
             specification["exog_lags"] = exog_lags
+        if common := plain_common(common):
+            specification["common"] = common
         is_outside = self.state.weights is None
         if not is_outside:
             specification["threshold_variable"] = _plain_choice(threshold_variable, self.state)
         outside = {"threshold_variable": threshold_variable if is_outside else None, "exog": exog}
-        super().__init__(y, outside, specification)
+        super().__init__(y, outside, specification, missing)
         if is_outside:
             self.outside_series["threshold_variable"].columns = [self.state.name]
 
         exog_names = [] if exog is None else list(self.outside_series["exog"].columns)
         self.terms = build_terms(
-            list(self.data.columns), exog_names, self.lags, exog_lags, trend, self.regimes
+            list(self.data.columns), exog_names, self.lags, exog_lags, trend, self.regimes, common
         )
         self.start = max(self.terms.memory, self.state.memory)
         check_sample(len(self.data), self.start, len(self.terms.names))
+        if self.has_holes:
+            rows = self.sample()
+            self.skip_holes(rows.regressors, rows.state, coefficients=len(self.terms.names))
 
     @property
     def outside(self) -> Vector | None:
@@ -96,21 +104,56 @@ class ThresholdSpecification(Model):
         frame = self.outside_series.get("exog")
         return None if frame is None else frame.to_numpy()
 
-    def sample(self, values: Matrix | None = None, *, start: int | None = None) -> Sample:
-        """The regression as arrays: of the data, or of other values of the modelled series."""
+    @property
+    def times(self) -> Integers:
+        """The position in the data of each row of the sample."""
+        times = np.arange(self.start, len(self.data))
+        return times if self._usable is None else times[self._usable[self.start :]]
+
+    def sample(
+        self,
+        values: Matrix | None = None,
+        *,
+        start: int | None = None,
+        times: Integers | None = None,
+        thresholds: Thresholds = (),
+    ) -> Sample:
+        """The regression as arrays: of the data, or of other values of the modelled series.
+
+        It has the rows of ``self.times``, or those from ``start`` on, or those at ``times``. A
+        threshold variable that is tied with one of ``thresholds`` takes that value.
+        """
         values = self.values if values is None else values
         start = self.start if start is None else start
-        return Sample(
+        parts = (
             values[start:],
             self.terms.observed(values, self.exog, start),
-            self.state.observed(values, self.outside, start),
-            self.terms.columns,
-            self.trend == "common",
+            self.state.observed(values, self.outside, start, thresholds),
         )
+        response, regressors, state = (
+            self.complete(each) if times is None else each[times - start] for each in parts
+        )
+        return Sample(response, regressors, state, self.terms.columns, self.terms.common)
+
+    def anchored_state(self, thresholds: Thresholds) -> StateVariable:
+        """The threshold variable of paths, which keeps its ties with the data and thresholds."""
+        return self.state.anchored(self.values, self.outside, thresholds)
 
     def respecified(self, **changes: Any) -> Self:
         """The same data with some keywords changed."""
         return type(self)(self.data, **{**self.specification, **self.outside_series, **changes})
+
+
+def shared_times(models: Sequence[ThresholdSpecification]) -> Integers:
+    """The rows that all of these models of the same data can use, to compare them on."""
+    counts = np.bincount(np.concatenate([model.times for model in models]))
+    times = np.flatnonzero(counts == len(models))
+    if len(times) <= (most := max(len(model.terms.names) for model in models)):
+        raise RefimplError(
+            f"the holes leave {len(times)} rows that every order and delay can use, and {most} "
+            f"coefficients need at least {most + 1}: try fewer lags or delays"
+        )
+    return times
 
 
 def _plain_choice(given: Any, state: StateVariable) -> Any:

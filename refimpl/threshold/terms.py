@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.core.checks import check_choice, check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.lags import (
     check_exog,
@@ -16,14 +17,15 @@ from refimpl.core.lags import (
     optional_lags,
 )
 from refimpl.core.types import Array, Integers, Matrix
-from refimpl.plain.series import lag_matrix
+from refimpl.plain.series import TREND_TERMS, lag_matrix, with_trend
 
-TRENDS = ("constant", "common", "none")
+TRENDS = ("constant", "common", "none", "linear")
+_GROUPS = ("const", "trend", "lags", "exog")
 
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """The regressors of all regimes together: an intercept, the lags, then the exogenous ones.
+    """The regressors of all regimes together: the trend, the lags, then the exogenous ones.
 
     Attributes
     ----------
@@ -43,23 +45,33 @@ class Terms:
     def memory(self) -> int:
         return max([0, *self.lags, *(lag for lag, _ in self.exog)])
 
+    @property
+    def common(self) -> tuple[int, ...]:
+        """The positions of the regressors whose coefficients all regimes share."""
+        return tuple(sorted(set(range(len(self.names))).difference(*self.columns)))
+
     def observed(self, values: Matrix, exog: Matrix | None, start: int) -> Matrix:
         """The regressors at every time from ``start`` on."""
         times = np.arange(start, len(values))
-        return self._beside(lag_matrix(values, self.lags, start), exog, times)
+        return self._beside(lag_matrix(values, self.lags, start), exog, times, 0)
 
-    def upcoming(self, histories: Array, exog: Matrix | None, time: int | Integers) -> Matrix:
-        """The regressors of the step after each history, which is row ``time`` of ``exog``."""
-        return self._beside(latest_lags(histories, self.lags), exog, time)
+    def upcoming(
+        self, histories: Array, exog: Matrix | None, time: int | Integers, shift: int = 0
+    ) -> Matrix:
+        """The regressors of the step after each history, which is row ``time`` of ``exog``.
 
-    def _beside(self, lagged: Matrix, exog: Matrix | None, time: int | Integers) -> Matrix:
-        first = int(self.trend != "none")
-        design = np.ones((len(lagged), len(self.names)))
-        design[:, first : first + lagged.shape[1]] = lagged
-        for place, (lag, column) in enumerate(self.exog, first + lagged.shape[1]):
-            assert exog is not None
-            design[:, place] = exog[time - lag, column]
-        return design
+        A time trend takes it as row ``time + shift`` of the data that were fitted.
+        """
+        return self._beside(latest_lags(histories, self.lags), exog, time, shift)
+
+    def _beside(
+        self, lagged: Matrix, exog: Matrix | None, time: int | Integers, shift: int
+    ) -> Matrix:
+        design = with_trend(lagged, _columns_of(self.trend), time + shift)
+        if exog is None or not self.exog:
+            return design
+        outer = [np.broadcast_to(exog[time - lag, j], len(design)) for lag, j in self.exog]
+        return np.column_stack([design, *outer])
 
 
 def is_per_regime(lags: Any) -> bool:
@@ -74,6 +86,18 @@ def plain_lags(lags: Any, name: str, minimum: int) -> Any:
     return optional_lags(lags, name, minimum)
 
 
+def plain_common(common: Any) -> tuple[str | int, ...]:
+    """The checked words and lags of ``common=``."""
+    if common is None:
+        return ()
+    return tuple(
+        check_choice(each, "a word in common", _GROUPS)
+        if isinstance(each, str)
+        else check_integer(each, "a lag in common", minimum=1)
+        for each in (common if _is_collection(common) else [common])
+    )
+
+
 def build_terms(
     series: Sequence[Hashable],
     exog_columns: Sequence[Hashable],
@@ -81,6 +105,7 @@ def build_terms(
     exog_lags: Any,
     trend: str,
     regimes: int,
+    common: Sequence[str | int] = (),
 ) -> Terms:
     """Lay out the regressors. Both kinds of lags come from :func:`plain_lags`."""
     own = _for_each_regime(lags, regimes, "lags")
@@ -90,18 +115,38 @@ def build_terms(
     all_lags, all_exog = tuple(sorted(set().union(*own))), tuple(sorted(set().union(*outer)))
 
     def names_of(lags: Sequence[int], pairs: Iterable[tuple[int, int]]) -> list[str]:
-        return [*lag_names(series, lags), *exog_names(pairs, exog_columns)]
+        return [*lag_names(series, lags, _columns_of(trend)), *exog_names(pairs, exog_columns)]
 
-    names = ["const"] * (trend != "none") + names_of(all_lags, all_exog)
+    names = names_of(all_lags, all_exog)
     check_exog(all_exog, exog_columns, names)
+    in_regimes = [names_of(*each) for each in zip(own, outer, strict=True)]
+    groups: dict[str | int, Sequence[str]] = {
+        **{name: [name] for name in TREND_TERMS[_columns_of(trend)]},
+        **{lag: lag_names(series, [lag]) for lag in all_lags},
+        "lags": lag_names(series, all_lags),
+        "exog": exog_names(all_exog, exog_columns),
+    }
+    shared = {"const"} if trend == "common" else set()
+    for key in common:
+        if not (found := set(groups.get(key, ())).intersection(*in_regimes)):
+            raise RefimplError(f"common names {key!r}, which is not a term of every regime")
+        shared |= found
     place = {name: position for position, name in enumerate(names)}
     columns = tuple(
-        tuple(place[name] for name in ["const"] * (trend == "constant") + names_of(*each))
-        for each in zip(own, outer, strict=True)
+        tuple(place[name] for name in each if name not in shared) for each in in_regimes
     )
     if not any(columns):
-        raise RefimplError('the regimes have no coefficients: give lags, exog or trend="constant"')
+        raise RefimplError(
+            "every coefficient is common, so nothing changes with the regime"
+            if common
+            else 'the regimes have no coefficients: give lags, exog or trend="constant"'
+        )
     return Terms(trend, all_lags, all_exog, tuple(names), columns)
+
+
+def _columns_of(trend: str) -> str:
+    """A common intercept is the same regressor as any other."""
+    return "constant" if trend == "common" else trend
 
 
 def _is_collection(value: Any) -> bool:

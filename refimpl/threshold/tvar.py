@@ -53,8 +53,9 @@ class TVAR(ThresholdModel[TVARResult]):
         A forecast takes the future of an outside one as ``threshold_variable=``.
     delay, momentum : int
         The regime depends on ``Z[t-delay]``, less ``Z[t-delay-momentum]`` if that is positive.
-    trend : {"constant", "common", "none"}
-        An intercept for each regime, one for all, or none.
+    trend : {"constant", "linear", "common", "none"}
+        An intercept for each regime, that and a time trend, one intercept for all, or none. Time
+        is 1 at the data's first row.
     trim : float
         The least share of the rows that a search leaves in every regime.
     exog : array_like or DataFrame, optional
@@ -62,6 +63,11 @@ class TVAR(ThresholdModel[TVARResult]):
     exog_lags : int, list of int, or dict
         A number q means the lags 0 to q. A dict gives each column its own, and a list of lists
         or dicts each regime.
+    common : str, int or list, optional
+        The terms whose coefficients all regimes share: "lags", the number of one lag, "const",
+        "trend" or "exog". "lags" and "exog" mean those that every regime has.
+    missing : {"refuse", "skip"}
+        "skip" fits the rows that read no missing value.
     """
 
     univariate = False

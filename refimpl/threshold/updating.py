@@ -29,15 +29,15 @@ class GrowingFits:
         Their sums of squares over all equations.
     independent
         (regressor, fit): whether a regressor is independent of those before it.
-    last_row
-        (1 + equation, fit): the last regressor's pivot, and its elements of Q'y.
+    last_rows
+        (row, column, fit): the triangles' last rows, from the first of their pivots on.
     resid
         (row, equation): each row's standardised error of prediction from the rows before it.
     """
 
     ssr: Vector
     independent: Mask
-    last_row: Matrix
+    last_rows: Array
     resid: Matrix
 
 
@@ -67,15 +67,17 @@ def independent_columns(triangles: Array) -> Mask:
     return np.asarray(pivots**2 > RANK_CUTOFF**2 * lengths)
 
 
-def last_rows(triangles: Array) -> Matrix:
-    """The last row of each triangle from its pivot on; zeros where there is no regressor."""
-    if len(triangles) == 0:
-        return np.zeros((1 + triangles.shape[1], triangles.shape[2]))
-    return triangles[-1, len(triangles) - 1 :]
+def last_rows(triangles: Array, count: int) -> Array:
+    """The last rows of each triangle, from the first of their pivots on."""
+    first = len(triangles) - count
+    return triangles[first:, first:]
 
 
-def growing_fits(table: Matrix, regressors: int) -> GrowingFits:
-    """Regress the table's last columns on its first, over ever more of its rows."""
+def growing_fits(table: Matrix, regressors: int, kept: int = 0) -> GrowingFits:
+    """Regress the table's last columns on its first, over ever more of its rows.
+
+    The last ``kept`` rows of each triangle are returned.
+    """
     count, width = table.shape
     # The rows are cut into blocks that advance together, so Python loops about √n times.
     length = math.isqrt(count // 4) + 1
@@ -95,10 +97,10 @@ def growing_fits(table: Matrix, regressors: int) -> GrowingFits:
     for step in range(length):
         resid.append(add_row(current, rows[:, step].T))
         independent.append(independent_columns(current))
-        last.append(last_rows(current).copy())
+        last.append(last_rows(current, kept).copy())
 
     def by_row(steps: list[Any]) -> Any:
-        return np.stack(steps, axis=-1).reshape(len(steps[0]), len(padded))[:, :count]
+        return np.stack(steps, axis=-1).reshape(*steps[0].shape[:-1], len(padded))[..., :count]
 
     ssr_before = np.sum(before[:, regressors:] ** 2, axis=(1, 2))
     ssr = ssr_before + np.cumsum(np.sum(np.square(resid), axis=1), axis=0)

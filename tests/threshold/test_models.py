@@ -76,7 +76,7 @@ def test_searched_thresholds_count_as_parameters(pair):
         ({"regimes": 3, "trim": 0.34}, "no way to split"),
         ({"regimes": 3, "lags": [[1], [2]]}, "entries for 2 regimes"),
         ({"trim": 0.5}, "trim must be"),
-        ({"trend": "linear"}, "trend must be one of"),
+        ({"trend": "square"}, "trend must be one of"),
         ({"lags": 0, "trend": "none"}, "no coefficients"),
         ({"lags": 70}, "too short"),
         ({"lags": "2"}, "whole number"),

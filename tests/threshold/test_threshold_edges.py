@@ -36,7 +36,7 @@ def test_a_regime_may_have_no_regressor():
     assert_allclose(ri.TAR(Y, [[1], []], trend="none").fit().thresholds, [best])
     fits = growing_fits(Y.reshape(30, 2), 0)
     assert_allclose(fits.ssr, np.cumsum(Y**2)[1::2])
-    assert fits.last_row.shape == (1 + 2, 30)
+    assert fits.last_rows.shape == (0, 2, 30)
 
 
 def test_the_sup_test_is_by_default_of_one_regime_against_two():
@@ -129,14 +129,14 @@ def test_each_of_three_regimes_is_admitted_on_its_own_regressors(columns):
         expected[low - 1, high - 1] = sum(
             map(regime, np.split(np.arange(20), [low, high]), columns)
         )
-    sample = Sample(y[:, None], x, np.arange(20.0), columns, False)
+    sample = Sample(y[:, None], x, np.arange(20.0), columns, ())
     assert_allclose(ssr_surface(sample, cuts, 0), expected)
 
 
 @pytest.mark.parametrize(("gap", "admitted"), [(3e-10, False), (3e-8, True)])
 def test_a_common_intercept_must_stand_clear_of_the_regimes_regressors(gap, admitted):
     x = np.column_stack([np.ones(60), 1 + gap * np.resize([1, -1], 60)])
-    sample = Sample(Y[:, None], x, np.arange(60.0), ((1,), (1,)), True)
+    sample = Sample(Y[:, None], x, np.arange(60.0), ((1,), (1,)), (0,))
     assert np.isfinite(ssr_curve(sample, np.array([30]), 0.1)).tolist() == [admitted]
 
 

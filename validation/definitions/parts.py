@@ -20,11 +20,14 @@ def model_of(
     exog: Any = None,
     exog_lags: Any = None,
     orders: Any = None,
+    common: Any = (),
 ) -> Model:
     """From the inputs that describe an autoregression, with their nulls."""
     variable = Variable(delay, momentum, (1.0,) if weights is None else weights, outside_series)
     exog_lags = () if exog is None else (0,) if exog_lags is None else exog_lags
-    return Model(list(lags), trend, variable, exog, exog_lags, orders)
+    if trend == "common":
+        trend, common = "constant", ("const", *common)
+    return Model(list(lags), trend, variable, exog, exog_lags, orders, common=common)
 
 
 def drawn(resid: Array, indices: Integers | None, steps: int) -> Array:

@@ -7,13 +7,13 @@ import numpy as np
 import refimpl as ri
 from refimpl.threshold.model import ThresholdModel
 from refimpl.threshold.search import SEARCHES
-from refimpl.threshold.terms import TRENDS
 from refimpl_validation import samples
 from refimpl_validation.operation import Input, Refusal, Values
 from refimpl_validation.operations import parts
 from refimpl_validation.operations.parts import pick
 
 DIFFICULTIES = ("plain", "short", "ties", "large-mean")
+TRENDS = ("constant", "common", "none")
 
 VARIABLE_INPUTS = {
     "y": parts.VECTOR_SERIES,

@@ -82,8 +82,12 @@ class LagDesign:
         )
 
     def upcoming(self, values: Matrix) -> Upcoming:
+        pairs = [
+            (each.anchored(values, series), series)
+            for each, series in zip(self.states, self.outside, strict=True)
+        ]
+
         def state(histories: Array, step: int) -> Array:
-            pairs = zip(self.states, self.outside, strict=True)
             u = [each.upcoming(histories, series, len(values) + step) for each, series in pairs]
             return u[0] if len(u) == 1 else np.column_stack(u)
 
