@@ -90,7 +90,8 @@ def _rebuilt_series(hypotheses: Hypotheses, null: BestFit, draws: Integers) -> l
     """
     model, fit, start = null.model, null.regression, hypotheses.start
     coefficients = null.sample.by_regime(fit.coefficients)
-    dynamics = Dynamics(model.terms, model.state, null.thresholds, coefficients)
+    state = model.anchored_state(null.thresholds)
+    dynamics = Dynamics(model.terms, state, null.thresholds, coefficients)
     first_rows = model.values[:start]
     process = dynamics.process(first_rows, model.outside, model.exog, start)
     centre, reach = model.values.mean(axis=0), _EXPLODED * np.ptp(model.values, axis=0)
