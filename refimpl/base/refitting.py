@@ -55,6 +55,7 @@ def refitted_forecasts(
     rule = "clip" if outside == "discard" else outside
     with rebuilding.silence():
         own = fit._simulate(model, future, common, rule).paths
+        pools = fit._pools(draws.by_regime)
 
     def compare(refit: Any, errors: Matrix) -> Array:
         paths = refit._simulate(model, future, common, rule).paths
@@ -62,5 +63,4 @@ def refitted_forecasts(
         spread = shrinkage * paths.std(axis=0) / own.std(axis=0)
         return np.array([paths.mean(axis=0) - own.mean(axis=0), spread])
 
-    pools, rng = fit._pools(draws.by_regime), generator(draws.seed)
-    return over_refits(fit, compare, count, pools, rng).swapaxes(0, 1)
+    return over_refits(fit, compare, count, pools, generator(draws.seed)).swapaxes(0, 1)

@@ -216,6 +216,11 @@ def resampling_indices(
     return rows.astype(np.intp)
 
 
+def by_regime(pools: Sequence[Matrix], uniforms: Matrix) -> Array:
+    """What each (path, step) of uniforms would draw in each regime, for :func:`advance`."""
+    return np.stack([smooth_draws(pool, uniforms) for pool in pools], axis=2)
+
+
 @dataclass(frozen=True)
 class Draws:
     """How a simulated forecast draws its errors: the options of ``Result.forecast``.
@@ -241,19 +246,18 @@ class Draws:
         return self._once(lambda: self._draw(resid, covariance))
 
     def regime_shocks(self, pools: Sequence[Matrix], others: Matrix | None = None) -> Array:
-        """(path, step, regime, series): what each step would take in each regime.
+        """(path, step, regime, series), from each regime's pool.
 
         Rows of ``others``, which are drawn apart and know no regime, follow as further series.
         """
 
         def draw() -> Array:
             rng = generator(self.seed)
-            uniforms = self._uniforms(rng, sum(pool.shape[1] for pool in pools))
-            own = [smooth_draws(pool, uniforms) for pool in pools]
-            if others is not None:
-                rows = smooth_draws(others, self._uniforms(rng, len(pools) * others.shape[1]))
-                own = [np.concatenate([each, rows], axis=2) for each in own]
-            return np.stack(own, axis=2)
+            own = by_regime(pools, self._uniforms(rng, len(pools) * pools[0].shape[1]))
+            if others is None:
+                return own
+            uniforms = self._uniforms(rng, len(pools) * others.shape[1])
+            return np.concatenate([own, by_regime([others] * len(pools), uniforms)], axis=3)
 
         return self._once(draw)
 

@@ -88,9 +88,9 @@ def linear_responses(psi: Array, shocks: Matrix) -> Array:
     return (psi @ shocks.T).transpose(2, 0, 1)
 
 
-def variance_shares(responses: Array) -> Array:
-    """Of each series' forecast error, by orthogonal impulse: (series, lead, impulse)."""
-    parts = np.cumsum(responses**2, axis=1)
+def variance_shares(psi: Array, shocks: Matrix) -> Array:
+    """Of each series' forecast error, by orthogonal shock: (series, lead, impulse)."""
+    parts = np.cumsum(linear_responses(psi, shocks) ** 2, axis=1)
     return np.asarray(parts / parts.sum(axis=0)).transpose(2, 1, 0)
 
 

@@ -186,23 +186,14 @@ class ThresholdPaths(Responsive):
         if not by_regime:
             return [self._resid_matrix]
         sizes = [len(columns) for columns in self.model.terms.columns]
-        return regime_pools(self._resid_matrix, self.regime.to_numpy(), sizes)
-
-    def _simulate(
-        self, model: Any, future: Future, draws: engine.Draws, outside: str
-    ) -> engine.Trajectories:
-        if draws.by_regime:
-            self._warn_of_small_pools()
-        return super()._simulate(model, future, draws, outside)
-
-    def _warn_of_small_pools(self) -> None:
-        counts = np.bincount(self.regime.to_numpy())
-        for number, (count, own) in enumerate(zip(counts, self.model.terms.columns, strict=True)):
-            if count - len(own) < _FEWEST_SPARE_ROWS:
+        pools = regime_pools(self._resid_matrix, self.regime.to_numpy(), sizes)
+        for number, (pool, size) in enumerate(zip(pools, sizes, strict=True)):
+            if len(pool) - size < _FEWEST_SPARE_ROWS:
                 warn(
-                    f"regime {number} has only {count} residuals for its {len(own)} coefficients, "
-                    "so the intervals in that regime are rough: try fewer lags or a larger trim"
+                    f"regime {number} has only {len(pool)} residuals for its {size} coefficients, "
+                    "so draws from them are rough: try fewer lags or a larger trim"
                 )
+        return pools
 
     @property
     def _error_covariance(self) -> Matrix:
