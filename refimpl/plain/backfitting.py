@@ -9,14 +9,7 @@ import numpy as np
 
 from .bases import bin_edges, interval_of
 from .kernels import rule_of_thumb
-from .local import (
-    LocalFit,
-    local_linear,
-    local_window,
-    residuals,
-    standard_errors,
-    subset_window,
-)
+from .local import LocalFit, local_linear, local_window, residuals, standard_errors, subset_window
 from .series import Array, Integers, Mask, Matrix, Vector
 
 
@@ -136,23 +129,16 @@ def deficient_windows(
 
 
 def fit(
-    y: Vector,
-    pseudo: Matrix,
-    x: Matrix,
-    u: Vector,
-    points: Vector,
-    bandwidths: Vector,
-    **smoother: Any,
+    y: Vector, pseudo: Matrix, x: Matrix, u: Vector, points: Vector, h: Vector, **smoother: Any
 ) -> LocalFit:
-    """All that is reported. Standard errors are the second stage's, and ignore the pilot."""
-    resid = residuals(y, x, second_stage(pseudo, x, u, u, bandwidths, **smoother))
-    functions = second_stage(pseudo, x, u, points, bandwidths, **smoother)
+    """All that is reported, at the bandwidths h. Standard errors ignore the pilot."""
+    resid = residuals(y, x, second_stage(pseudo, x, u, u, h, **smoother))
+    functions = second_stage(pseudo, x, u, points, h, **smoother)
     errors = np.empty(functions.shape)
     for i, j in np.ndindex(errors.shape):
-        window = local_window(x[:, [j]], u, points[i], bandwidth=bandwidths[j], **smoother)
+        window = local_window(x[:, [j]], u, points[i], bandwidth=h[j], **smoother)
         errors[i, j] = standard_errors(window, resid)[0]
-    deficient = deficient_windows(x, u, points, bandwidths, **smoother)
-    return LocalFit(functions, errors, deficient, resid)
+    return LocalFit(functions, errors, deficient_windows(x, u, points, h, **smoother), resid)
 
 
 def oracle(

@@ -1,4 +1,4 @@
-"""Coefficient functions by local regression, and the test of constancy.
+"""Coefficient functions by local regression, their robust bands, and the test of constancy.
 
 y[t] = Σ_j f_j(u[t]) x[t, j] + e[t]. For a VFCAR y has several columns, and u may have too.
 """
@@ -8,10 +8,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from .kernels import kernel_weights
 from .regression import BootstrapTest, bootstrap_pvalue, column_scale, least_squares, pseudo_inverse
-from .series import Array, Integers, Mask, Matrix, Vector
+from .series import Array, Mask, Matrix, Vector
 
 
 class Window(NamedTuple):
@@ -85,6 +86,34 @@ def fit(y: Array, x: Matrix, u: Array, points: Array, window_at: Callable[..., W
     )
 
 
+def robust_limits(y: Array, design: Matrix, targets: Matrix, level: float) -> Array:
+    """The lower and upper limits of ``targets @ coefficients`` in least squares, with HC2 errors.
+
+    Student's t takes a lower bound on Bell and McCaffrey's degrees of freedom. The limits are
+    infinite where the design leaves the target open, or where it rests on a row fitted exactly.
+    """
+    design, targets = design / column_scale(design), targets / column_scale(design)
+    inverse = pseudo_inverse(design)[0]
+    influence, resid = targets @ inverse, y - design @ (inverse @ y)
+    spare = np.maximum(1 - np.sum(design * inverse.T, axis=1), 1e-9)  # One less the leverage.
+    shares = influence**2 / np.maximum(np.sum(influence**2, axis=1, keepdims=True), 1e-300)
+    df = 1 / np.clip(shares**2 @ (1 / spare), 1e-300, 1)
+    missed = np.linalg.norm(influence @ design - targets, axis=1) / np.linalg.norm(targets, axis=1)
+    margin = scipy.special.stdtrit(df, (1 + level) / 2) * np.sqrt(influence**2 / spare @ resid**2).T
+    margin = np.where((missed > 1e-6) | (shares @ (spare == 1e-9) > 1e-9), np.inf, margin).T
+    return np.array([influence @ y - margin, influence @ y + margin])
+
+
+def robust_band(
+    y: Array, x: Matrix, u: Vector, point: float, bandwidth: Any, kernel: str, level: float
+) -> Array:
+    """Ours: a local quadratic in all terms at once, at 3/4 of the fit's smallest bandwidth."""
+    v = (u - point) / (0.75 * np.min(bandwidth))
+    root = np.sqrt(kernel_weights(kernel, v))
+    design = np.hstack([x * (root * v**power)[:, None] for power in range(3)])
+    return robust_limits((root * y.T).T, design, np.eye(x.shape[1], design.shape[1]), level)
+
+
 def subset_window(x: Matrix, rows: Mask) -> Window:
     """Ordinary least squares on some of the rows."""
     scale = column_scale(x)
@@ -119,12 +148,12 @@ def arranged(
 
 
 def constancy_test(
-    y: Array, x: Matrix, u: Array, estimator: Callable[..., Array], indices: Integers
+    y: Array, x: Matrix, u: Array, estimator: Callable[..., Array], draws: Any, wild: bool = False
 ) -> BootstrapTest:
     """Are the functions constant? The test of Cai, Fan and Yao (2000), with x and u held.
 
-    ``estimator(y, x, u, points)`` gives the functions. Each row of indices makes a response from
-    the constant fit and the estimator's centred residuals.
+    ``estimator(y, x, u, points)`` gives the functions. Each row of draws makes a response from the
+    constant fit: it picks the estimator's centred residuals or, if wild, multiplies that fit's own.
     """
 
     def statistic(response: Array) -> float:
@@ -133,5 +162,6 @@ def constancy_test(
         return float(np.mean(constant / varying - 1))
 
     fitted, resid = y - least_squares(x, y).resid, residuals(y, x, estimator(y, x, u, u))
-    replicates = np.array([statistic(fitted + e) for e in (resid - resid.mean(axis=0))[indices]])
+    errors = [(row * (y - fitted).T).T if wild else resid[row] - resid.mean(0) for row in draws]
+    replicates = np.array([statistic(fitted + e) for e in errors])
     return BootstrapTest(statistic(y), replicates, bootstrap_pvalue(statistic(y), replicates))

@@ -5,14 +5,15 @@ y[t] = Σ_j f_j(u[t]) x[t, j] + e[t], and each f_j is a spline.
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from . import arma
-from .bases import bsplines, by_term, truncated_powers
+from .bases import bsplines, by_term, place_knots, truncated_powers
 from .forecasting import Forecast, average, iterate, within_range
 from .linear import yule_walker_precision
+from .local import robust_limits
 from .regression import RANK_CUTOFF, column_scale, least_squares, log_likelihood, score
 from .series import Array, Matrix, Model, Vector, first_row, regressors, variable_values
 
@@ -112,6 +113,23 @@ def standard_errors(fitted: SplineFit, design: Matrix, weights: Matrix) -> Vecto
 def function_weights(points: Vector, terms: int, basis: Bases) -> Matrix:
     """The rows that take the coefficients to f_j(point), by point and then by term."""
     return design(np.tile(np.eye(terms), (len(points), 1)), np.repeat(points, terms), basis)
+
+
+def finer_basis(u: Vector, knots: int, degree: int) -> Basis:
+    """For the robust bands of a fit with so many knots: over twice as many, at quantiles."""
+    return Basis(np.unique(place_knots(u, 2 * knots + 2, "quantile")), max(degree, 3))
+
+
+def robust_bands(
+    y: Vector, design: Matrix, weights: Matrix, ar_order: int, level: float, times: Any = None
+) -> Array:
+    """Ours: equation (7) on the design of a finer basis, linearised at its minimum."""
+    free = directions(design)
+    found = arma.conditional_least_squares(y, design @ free, ar_order, times=times)
+    beta = free @ found.coefficients
+    slopes = -arma.noise_jacobian(design, y - design @ beta, found.ar, found.ma, times)
+    linearised = found.noise + slopes[:, : len(beta)] @ beta
+    return robust_limits(linearised, slopes, np.pad(weights, [(0, 0), (0, ar_order)]), level)
 
 
 def selection_scores(

@@ -49,13 +49,13 @@ def plot_coefficient_functions(
         columns = terms
     width = 3 * max(columns, 3) if count > 1 else 6
     figure, axes = panels(count, columns=columns, width=width, height=2.6)
-    low, high = np.quantile(observed, [0.025, 0.975])
-    central, cropped = (grid >= low) & (grid <= high), False
+    ends = np.quantile(observed, [[0.025, 0.975], [0.1, 0.9]])
+    (central, dense), cropped = ((grid >= low) & (grid <= high) for low, high in ends), False
     label = literal(name)
     for column, panel in enumerate(axes):
         estimate, below, above = (t.iloc[:, column].to_numpy() for t in (functions, lower, upper))
         draw_function(panel, grid, estimate, below, above, observed)
-        cropped |= _crop(panel, np.r_[estimate[central], below[central], above[central]])
+        cropped |= _crop(panel, np.r_[estimate[central], below[dense], above[dense]])
         term = functions.columns[column]
         title = f"{term[0]} on {term[1]}" if several else term
         panel.set_title(literal(title), fontsize="medium")

@@ -55,6 +55,7 @@ def test_a_huge_bandwidth_gives_the_var():
     assert_allclose(fit.forecast(4).mean, ri.VAR(FRAME, 2, trend="none").fit().forecast(4).mean)
 
 
+@pytest.mark.filterwarnings("ignore:the residuals' variance")
 def test_a_series_units_do_not_matter():
     plain, scaled = (ri.VFCAR(FRAME * units).fit_local_linear() for units in (1, [1, 1e9]))
     assert_allclose(scaled.resid / [1, 1e9], plain.resid, atol=1e-10)

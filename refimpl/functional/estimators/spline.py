@@ -120,7 +120,7 @@ def fit_spline_coefficients(
         elif covariance_factor is not None:
             fit = generalised_least_squares(response, span, covariance_factor)
         else:
-            fit = least_squares(span, response)
+            fit = refined(span, response, span.T @ response, np.eye(rank))
         coordinates, whitened, df_resid = fit.coefficients, fit.resid[ar_order:], fit.df_resid
         covariance = fit.ssr / df_resid * (fit.root @ fit.root.T)
 

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,51 +47,52 @@ class FunctionalResult(Result):
         at = self._points(points)
         return self._table(self._standard_errors_at(at), at)
 
+    @property
+    def band_method(self) -> str:
+        """The bands that ``plot`` draws: "robust", or "conventional" where the fit has none."""
+        return "conventional" if self._without_robust_bands else "robust"
+
     def bands(
         self, points: Data | None = None, *, level: float = 0.95, method: str = "conventional"
     ) -> pd.DataFrame:
-        """Pointwise normal confidence bands, as the tables ``lower`` and ``upper``.
+        """Pointwise confidence bands, as the tables ``lower`` and ``upper``.
 
         Parameters
         ----------
         points : array_like, optional
         level : float
         method : {"conventional", "robust"}
-            "robust" allows for smoothing bias and for a changing variance, and covers as often as
-            it says. Its centre is corrected for the bias, and so is not the estimate.
-            "conventional" is the estimate plus and minus a multiple of its standard error.
+            "conventional" is the estimate plus and minus a normal multiple of its standard error,
+            and mostly covers less than it says. "robust" allows for smoothing bias and for a
+            changing variance. It is centred on a less biased estimate, and is infinite where the
+            data are too few.
         """
-        quantile = normal_quantile(level)
-        if self._band_method(method) == "robust":
-            at = self._points(points)
-            centre, errors = (self._table(values, at) for values in self._robust_at(at))
+        at, quantile = self._points(points), normal_quantile(level)
+        if self._checked_method(method) == "robust":
+            limits = [self._table(each, at) for each in self._robust_at(at, level)]
         else:
-            centre, errors = self.coefficient_functions(points), self.standard_errors(points)
-        margin = quantile * errors.to_numpy()
-        return pd.concat([centre - margin, centre + margin], axis=1, keys=["lower", "upper"])
+            centre, errors = self.coefficient_functions(at), self.standard_errors(at).to_numpy()
+            limits = [centre - quantile * errors, centre + quantile * errors]
+        return pd.concat(limits, axis=1, keys=["lower", "upper"])
 
     def plot(self, *, level: float = 0.95, along: int = 0, method: str | None = None) -> "Figure":
         """Draw each coefficient function with its band, over a rug of the data.
 
         Of several functional variables, number ``along`` varies and the rest are at their medians.
         A curve breaks where its window is empty, and a band where the data do not determine it.
-        ``method`` is that of :meth:`bands`: by default "robust", where the fit has such bands.
+        ``method`` is that of :meth:`bands`, and by default ``band_method``. The title names it.
         """
         from refimpl.plotting.functions import plot_coefficient_functions
 
-        u, quantile = self.model.sample.u, normal_quantile(level)
+        u = self.model.sample.u
+        method = self.band_method if method is None else self._checked_method(method)
         along = check_integer(along, "along", maximum=u.shape[1] - 1)
         grid = np.linspace(u[:, along].min(), u[:, along].max(), 201)
         points = np.tile(np.median(u, axis=0), (len(grid), 1))
         points[:, along] = grid
-        at = points if u.shape[1] > 1 else grid
-        method = self._band_method(method)
-        functions, errors = self._curves(at)
-        centre, errors = self._robust_at(at) if method == "robust" else (functions, errors)
-        margin = quantile * errors
         return plot_coefficient_functions(
             grid,
-            *(self._table(each, at) for each in (functions, centre - margin, centre + margin)),
+            *self._drawn(points if u.shape[1] > 1 else grid, level, method),
             u[:, along],
             name=self.model.functional_names[along],
             level=level,
@@ -106,8 +108,8 @@ class FunctionalResult(Result):
     def _standard_errors_at(self, points: Array) -> Array:
         """Shaped like the coefficients."""
 
-    def _robust_at(self, points: Array) -> tuple[Array, Array]:
-        """The robust band's centre and standard error, infinite where the data leave it open."""
+    def _robust_at(self, points: Array, level: float) -> tuple[Array, Array]:
+        """The robust band's lower and upper limits, shaped like the coefficients."""
         raise NotImplementedError
 
     @property
@@ -115,13 +117,24 @@ class FunctionalResult(Result):
         """What kind of fit this is, if it has no robust bands."""
         return "this fit"
 
-    def _band_method(self, method: str | None) -> str:
-        lacking = self._without_robust_bands
-        if method is None:
-            return "conventional" if lacking else "robust"
-        if check_choice(method, "method", BAND_METHODS) == "robust" and lacking:
-            raise RefimplError(f'{lacking} has no robust bands: use method="conventional"')
+    def _checked_method(self, method: str) -> str:
+        if check_choice(method, "method", BAND_METHODS) == "robust" and self._without_robust_bands:
+            raise RefimplError(
+                f'{self._without_robust_bands} has no robust bands: use method="conventional"'
+            )
         return method
+
+    def _drawn(
+        self, points: Array, level: float, method: str
+    ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+        """The functions and the limits of their bands, for a plot."""
+        functions, errors = self._curves(points)
+        margin = normal_quantile(level) * errors
+        lower, upper = functions - margin, functions + margin
+        if method == "robust":
+            lower, upper = self._robust_at(points, level)
+        table = partial(self._table, points=points)
+        return table(functions), table(lower), table(upper)
 
     def _curves(self, points: Array) -> tuple[Array, Array]:
         """The functions and their standard errors for a plot, which omits what is not finite."""

@@ -16,6 +16,7 @@ from refimpl.functional.estimators.backfitting import (
     efficiency,
     oracle_smoother,
 )
+from refimpl.functional.estimators.bands import kernel_bands
 from refimpl.functional.estimators.local import LocalSmoother
 from refimpl.functional.results.windows import WindowResult
 
@@ -35,6 +36,17 @@ class LocalResult(WindowResult):
     @property
     def kernel(self) -> str:
         return self.smoother.kernel.name
+
+    @property
+    def _without_robust_bands(self) -> str | None:
+        return (
+            "a fit in several functional variables" if len(self.smoother.bandwidths) > 1 else None
+        )
+
+    def _robust_at(self, points: Array, level: float) -> tuple[Array, Array]:
+        fit = self.smoother
+        lower, upper = kernel_bands(fit.sample, points, fit.bandwidths, fit.kernel, level)
+        return lower, upper
 
     def _description(self) -> tuple[str, dict[str, object]]:
         name = "local linear" if self.smoother.degree else "local constant"
@@ -111,6 +123,19 @@ class BackfittedResult(WindowResult):
         fit = self.smoother
         return fit.equations if isinstance(fit, VectorSmoother) else (fit,)
 
+    @property
+    def _without_robust_bands(self) -> None:
+        return None
+
+    def _robust_at(self, points: Array, level: float) -> tuple[Array, Array]:
+        """All terms are fitted together, so that neither the pilot's bias nor its noise enters."""
+        by_equation = [
+            kernel_bands(fit.sample, points, fit.bandwidths, fit.kernel, level)
+            for fit in self._equations
+        ]
+        lower, upper = np.concatenate(by_equation, axis=-1)
+        return lower, upper
+
     def _oracles(self, truths: list[Matrix]) -> list[Matrix]:
         oracles = (
             oracle_smoother(
@@ -168,6 +193,10 @@ class ArrangedResult(WindowResult):
         """The rows in each kept window, by its right end, where its estimate is placed."""
         fit = self.smoother
         return pd.Series(fit.stops - fit.starts, index=self._index(fit.ends.copy()), name="rows")
+
+    @property
+    def _without_robust_bands(self) -> str:
+        return "an arranged fit"
 
     def _description(self) -> tuple[str, dict[str, object]]:
         kept = f"{len(self.smoother.ends)}, of at least {self.min_size} rows"

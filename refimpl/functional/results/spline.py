@@ -10,7 +10,7 @@ from refimpl.base import ParametricResult, Summary
 from refimpl.base.result import Future
 from refimpl.core.bases import SplineBasis, distinct_knots
 from refimpl.core.errors import RefimplError, warn
-from refimpl.core.types import Integers, Matrix, Vector
+from refimpl.core.types import Array, Integers, Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
 from refimpl.functional.estimators.spline import (
@@ -22,6 +22,7 @@ from refimpl.functional.estimators.spline import (
 )
 from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
+from refimpl.plain import splines
 from refimpl.plain.regression import two_sided_pvalues
 
 _TITLES = {
@@ -178,6 +179,34 @@ class SplineResult(FunctionalResult, ParametricResult):
         weights = (design_of(self.basis, np.tile(term, (len(points), 1)), points) for term in terms)
         return np.column_stack([self._fit.standard_errors(each) for each in weights])
 
+    @property
+    def _finer_basis(self) -> splines.Basis:
+        knots = max(len(own.knots) for own in _by_term(self.model, self.basis).values())
+        return splines.finer_basis(self.model.functional_values, knots, self.degree)
+
+    @property
+    def _without_robust_bands(self) -> str | None:
+        if self.method == "gls":
+            return "a spline fit with a known error covariance"
+        knots, degree, _ = self._finer_basis
+        needed = len(self.model.names) * (len(knots) + degree - 1) + self.ar_order
+        return (
+            f"a spline fit of this size on {needed} rows or fewer" if self.nobs <= needed else None
+        )
+
+    def _robust_at(self, points: Array, level: float) -> tuple[Array, Array]:
+        basis, terms = self._finer_basis, len(self.model.names)
+        y, design, times = _regression(
+            self.model, SplineBasis(*basis), self.ar_order, self.ar_order
+        )
+        with np.errstate(over="ignore", invalid="ignore"):
+            weights = splines.function_weights(points, terms, basis)
+            limits = splines.robust_bands(y, design, weights, self.ar_order, level, times)
+        if np.isnan(limits).any():
+            raise RefimplError("the points lie so far from the data that the bands overflow")
+        lower, upper = limits.reshape(2, len(points), terms)
+        return lower, upper
+
     def _regression_errors(self, model: FunctionalSpecification) -> Vector:
         terms = self._coefficients_at(model.functional_values) * model.regressors
         return np.asarray(model.response - terms.sum(axis=1))
@@ -231,16 +260,20 @@ def fit_model(
     factor: Matrix | None = None,
 ) -> SplineFit:
     """Fit so as to leave white noise on the rows where the ``highest`` AR order leaves it."""
+    y, design, times = _regression(model, basis, ar_order, highest)
+    return fit_spline_coefficients(
+        y, design, ar_order=ar_order, method=method, covariance_factor=factor, times=times
+    )
+
+
+def _regression(
+    model: FunctionalSpecification, basis: Bases, ar_order: int, highest: int
+) -> tuple[Vector, Matrix, Integers | None]:
+    """The response and the design, and their times where an AR filter must avoid holes."""
     times = model.sample_times(len(model.response))
     rows = rows_after(times, highest, lead_in=ar_order)
-    return fit_spline_coefficients(
-        model.response[rows],
-        design_of(basis, model.regressors[rows], model.functional_values[rows]),
-        ar_order=ar_order,
-        method=method,
-        covariance_factor=factor,
-        times=times[rows] if ar_order and model.has_holes else None,
-    )
+    design = design_of(basis, model.regressors[rows], model.functional_values[rows])
+    return model.response[rows], design, times[rows] if ar_order and model.has_holes else None
 
 
 def _noise_times(model: FunctionalSpecification, ar_order: int) -> Integers:

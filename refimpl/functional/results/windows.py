@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from refimpl.base import HypothesisTest, Summary
+from refimpl.base.hypothesis import variance_hint, wild_multipliers
 from refimpl.base.result import Future
-from refimpl.core.errors import warn
+from refimpl.core.checks import check_flag
+from refimpl.core.errors import RefimplError, warn
 from refimpl.core.types import Array, Data, Labelled, Mask, Seed
 from refimpl.forecasting import engine
 from refimpl.functional.estimators import forecasts
@@ -100,6 +102,8 @@ class WindowResult(FunctionalResult):
         replications: int = 499,
         seed: Seed = None,
         indices: Any = None,
+        robust: bool = False,
+        multipliers: Any = None,
         progress: bool = False,
     ) -> HypothesisTest:
         """Test by a bootstrap that no coefficient varies with the functional variable.
@@ -114,19 +118,35 @@ class WindowResult(FunctionalResult):
         seed : int or numpy.random.Generator, optional
         indices : array_like, optional
             The draws in place of those two: 0-based rows of ``resid``, (replication, row).
+        robust : bool
+            Take a wild bootstrap, which holds its size when the variance changes: each row keeps
+            its own residual from the constant fit, with a random sign.
+        multipliers : array_like, optional
+            The robust test's draws in place of those signs, (replication, row).
         progress : bool
         """
-        n = self.nobs
-        rows = engine.resampling_indices(
-            indices, pool=n, paths=replications, steps=n, seed=seed, name="replications"
+        n, smoother = self.nobs, self.smoother
+        if (indices if check_flag(robust, "robust") else multipliers) is not None:
+            raise RefimplError(
+                "robust=True takes its draws as multipliers, and the plain test as indices"
+            )
+        if robust:
+            draws = wild_multipliers(multipliers, replications=replications, rows=n, seed=seed)
+        else:
+            draws = engine.resampling_indices(
+                indices, pool=n, paths=replications, steps=n, seed=seed, name="replications"
+            )
+        statistic, replicates = constancy_statistics(
+            smoother, draws, wild=robust, progress=progress
         )
-        statistic, replicates = constancy_statistics(self.smoother, rows, progress=progress)
+        remedy = "constancy_test(robust=True)"
         return HypothesisTest(
-            name="Bootstrap test of constant coefficients",
+            name=f"{'Wild bootstrap' if robust else 'Bootstrap'} test of constant coefficients",
             null=f"no coefficient varies with {self.model.functional_name}",
             statistic=statistic,
             pvalue=bootstrap_pvalue(statistic, replicates),
             replicates=replicates,
+            notes=() if robust else variance_hint(self._resid_matrix, smoother.sample.u, remedy),
         )
 
     def summary(self) -> Summary:
