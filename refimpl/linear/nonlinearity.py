@@ -127,7 +127,7 @@ def _polynomial_test(x: Data, order: Any, kind: str, trend: str, form: str) -> L
     products = sum(math.comb(order + d - 1, d) for d in linearity.DEGREES.get(kind, ()))
     _check_length(values, order, products or 1, _NAMES[kind])
     try:
-        restricted, free, added = linearity.polynomial_residuals(values, order, kind, trend)
+        restricted, free, added = linearity.nested_residuals(values, order, kind, trend)
     except np.linalg.LinAlgError:
         raise CollinearityError(
             f"the lags of x and the terms that {_NAMES[kind]} adds are collinear at order {order}: "

@@ -25,9 +25,7 @@ def default_order(y: Vector) -> int:
     return int(np.argmin(yule_walker_scores(y, most, "constant", "aic")))
 
 
-def polynomial_residuals(
-    y: Vector, order: int, kind: str, trend: str
-) -> tuple[Vector, Vector, int]:
+def nested_residuals(y: Vector, order: int, kind: str, trend: str) -> tuple[Vector, Vector, int]:
     """Of an autoregression without and with the terms that a test adds, and their number."""
     y = demean(y) if trend == "constant" else y
     x = with_trend(lag_matrix(y, range(1, order + 1), order), trend)

@@ -20,17 +20,8 @@ from .regression import (
     log_variance,
     rank,
 )
-from .series import (
-    Integers,
-    Matrix,
-    Model,
-    Vector,
-    first_row,
-    orders_and_delays,
-    regressors,
-    variable_values,
-)
-from .threshold_paths import simulate
+from .series import Integers, Matrix, Model, Vector, first_row, orders_and_delays
+from .threshold_paths import next_mean
 
 
 def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedTest:
@@ -38,9 +29,9 @@ def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedT
 
     In the order of z, a linear model's predictive residuals are uncorrelated with its regressors.
     """
-    start = first_row(model)
-    order = np.argsort(variable_values(y, model.variable, start, len(y)), kind="stable")
-    x, y = regressors(y, model, start, len(y))[order], y[start:][order]
+    rows = threshold.sample(y, model, 1)
+    order = np.argsort(rows.z, kind="stable")
+    x, y = np.hstack([rows.common, *rows.own])[order], rows.y[order]
     (n, p), k = x.shape, y.shape[1]
     m = int(np.ceil(3 * np.sqrt(n))) if initial is None else initial
     while initial is None and rank(x[:m] / column_scale(x[:m])) < p:
@@ -93,43 +84,37 @@ def best_fit(
     return fits[first_lowest(np.array([fit.ssr for *_, fit in fits]))] if fits else None
 
 
-def at_delays(model: Model, delays: Sequence[int] | None) -> list[Model]:
-    """The model at each delay, all on one sample."""
-    variables = [model.variable._replace(delay=d) for d in delays or [model.variable.delay]]
-    start = first_row(model._replace(variable=variables[-1]))
-    return [model._replace(variable=variable, start=start) for variable in variables]
-
-
 def sup_test(
     y: Matrix,
-    model: Model,
+    models: Sequence[Model],
     indices: Integers,
+    regimes: tuple[int, int],
+    trim: float,
     *,
     kind: str = "F",
-    null: int = 1,
-    alternative: int = 2,
-    delays: Sequence[int] | None = None,
-    trim: float = 0.15,
     sequential: bool = False,
 ) -> BootstrapTest:
-    """Test ``null`` regimes against more. Each row of indices rebuilds the series under the null.
+    """Test so many regimes against more, with a model for each delay, all on the same rows.
 
-    A rebuilt series is left out if it explodes, or has no admissible thresholds.
+    Each row of indices rebuilds y under the null. It is left out if it explodes or cannot be split.
     """
-    models = at_delays(model, delays)
+    centre, spread = np.nanmean(y, axis=0), np.nanmax(y, axis=0) - np.nanmin(y, axis=0)
 
     def statistic(series: Matrix) -> float:
-        fewer, more = (best_fit(series, models, r, trim, sequential) for r in (null, alternative))
+        fewer, more = (best_fit(series, models, r, trim, sequential) for r in regimes)
         return sup_statistic(fewer[2].resid, more[2].resid, kind) if fewer and more else np.nan
 
-    best = best_fit(y, models, null, trim)
+    best = best_fit(y, models, regimes[0], trim)
     assert best is not None
-    (model, thresholds, fitted), initial = best, y[: first_row(models[0])]
-    replicates = []
+    (model, thresholds, fitted), replicates = best, []
+    later = range(first_row(model), len(y))
+    times = [t for t in later if len(threshold.sample(y[: t + 1], model._replace(start=t), 1).z)]
     for errors in (fitted.resid - fitted.resid.mean(axis=0))[indices]:
-        new_rows = simulate(initial, model, thresholds, fitted.coefficients, errors)
-        if np.all(np.abs(new_rows - y.mean(axis=0)) <= 1000 * np.ptp(y, axis=0)):
-            replicates.append(statistic(np.vstack([initial, new_rows])))
+        series = y.copy()  # Rows outside the sample stay as they are, and so do holes.
+        for t, error in zip(times, errors, strict=True):
+            series[t] = next_mean(series[:t], model, thresholds, fitted.coefficients)[0] + error
+        if np.all(np.abs(series[times] - centre) <= 1000 * spread):
+            replicates.append(statistic(series))
     observed, kept = statistic(y), np.array([each for each in replicates if not np.isnan(each)])
     return BootstrapTest(observed, kept, bootstrap_pvalue(observed, kept))
 
@@ -142,24 +127,16 @@ def score_basis(held: Matrix, added: Matrix, resid: Matrix) -> Matrix:
 
 
 def robust_sup_test(
-    y: Matrix,
-    models: Sequence[Model],
-    multipliers: Matrix,
-    null: int = 1,
-    alternative: int = 2,
-    *,
-    trim: float = 0.15,
+    y: Matrix, models: Sequence[Model], multipliers: Matrix, regimes: tuple[int, int], trim: float
 ) -> tuple[BootstrapTest, Model]:
-    """Hansen (1996): the largest m'G (G'G)⁻¹ G'm, and the model that has it. The data's m is 1.
-
-    The null's threshold, if it has one, is held, and so is its delay.
-    """
+    """Hansen (1996): the largest m'G (G'G)⁻¹ G'm, and the model that has it. The data's m is 1."""
+    null, alternative = regimes
     best = best_fit(y, models, null, trim)
     assert best is not None
     (fitted, held, fit), m = best, np.vstack([np.ones(multipliers.shape[1]), multipliers])
     rows = threshold.sample(y, fitted, null)
     design, trials = threshold.design(rows, threshold.regime_of(rows.z, held)), []
-    for model in models if null == 1 else [fitted]:
+    for model in models if null == 1 else [fitted]:  # A threshold is held with its delay.
         rows = threshold.sample(y, model, alternative)
         for new in combinations(threshold.candidates(rows.z, trim), alternative - null):
             if threshold.admissible_residuals(rows, sorted([*held, *new]), trim) is not None:

@@ -34,7 +34,7 @@ def sup_statistics(samples: Sequence[Sequence[Sample]], kind: str, trim: float) 
     """Of each series, given as a sample for each delay. NaN leaves it to the search."""
     first = samples[0][0].with_regimes(2)
     own, (rows, m) = list(first.columns[0]), first.regressors.shape
-    p, order = len(own), own + [each for each in range(m) if each not in own]
+    p, order = len(own), [*own, *first.common]
     regressors = np.array([each[0].regressors for each in samples])[:, :, order]
     q, r = np.linalg.qr(np.dstack([regressors, np.array([each[0].response for each in samples])]))
     sure = (np.einsum("bjj->bj", r) ** 2 > _INDEPENDENT**2 * np.sum(r**2, axis=1)).all(axis=1)

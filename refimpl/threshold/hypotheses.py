@@ -11,7 +11,7 @@ from refimpl.core.types import Matrix, Vector
 from refimpl.plain.regression import Regression, bootstrap_pvalue, first_lowest
 from refimpl.threshold.sample import Sample, fit_regimes
 from refimpl.threshold.search import NoThresholdError, search_thresholds
-from refimpl.threshold.specification import ThresholdSpecification
+from refimpl.threshold.specification import ThresholdSpecification, shared_times
 
 COUNTS = {1: "one regime (a linear model)", 2: "two regimes", 3: "three regimes"}
 
@@ -59,12 +59,12 @@ class Hypotheses:
         self.models = [model]
         if delays is not None:
             self.models = [model.respecified(delay=d) for d in check_candidates(delays, "delays")]
-        self.start = self.models[-1].start
+        self.times = shared_times(self.models)
         self.observed = self.samples(model.values)
 
     def samples(self, values: Matrix) -> list[Sample]:
         """Of these values of the modelled series: one for each delay, all of the same rows."""
-        return [model.sample(values, start=self.start) for model in self.models]
+        return [model.sample(values, times=self.times) for model in self.models]
 
     def best_fit(self, regimes: int, samples: Sequence[Sample] | None = None) -> BestFit:
         """Of the data, or of other samples. Among equals the shortest delay wins."""

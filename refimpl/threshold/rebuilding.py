@@ -42,7 +42,7 @@ def residual_bootstrap_test(
     ``n (log det Σ0 - log det Σ1)``, of Lo and Zivot (2001), Macroeconomic Dynamics 5, 533-576.
     Each bootstrap series is searched afresh.
     """
-    count, groups = _draws(indices, replications, seed, *hypotheses.observed[0].response.shape)
+    count, groups = _draws(hypotheses, indices, replications, seed)
     free, null = (hypotheses.best_fit(each) for each in (hypotheses.alternative, hypotheses.null))
     statistic = sup_statistic(null.resid, free.resid, kind)
 
@@ -70,10 +70,11 @@ def residual_bootstrap_test(
 
 
 def _draws(
-    indices: Any, replications: int, seed: Seed, rows: int, width: int
+    hypotheses: Hypotheses, indices: Any, replications: int, seed: Seed
 ) -> tuple[int, Iterator[Integers]]:
     """How many there are, and the draws in groups that fit in memory."""
-    size = max(_AT_ONCE // (rows * width), 1)
+    rows, width = hypotheses.observed[0].response.shape
+    size = max(_AT_ONCE // hypotheses.models[0].data.size, 1)
     if indices is not None:
         given = engine.resampling_indices(indices, pool=rows, paths=0, steps=rows, seed=None)
         return len(given), (given[first : first + size] for first in range(0, len(given), size))
@@ -85,26 +86,35 @@ def _draws(
 def _rebuilt_series(hypotheses: Hypotheses, null: BestFit, draws: Integers) -> list[Matrix]:
     """A series for each row of draws, but for any that explode.
 
-    Each starts from the observed first rows and adds resampled, centred residuals. The outside
-    series stay as observed.
+    The sample's rows are rebuilt with resampled, centred residuals. All other rows stay as
+    observed, holes included, and so do the outside series.
     """
-    model, fit, start = null.model, null.regression, hypotheses.start
+    model, fit, times = null.model, null.regression, hypotheses.times
+    values, start = model.values, int(times[0])
+    centre = np.nanmean(values, axis=0)
+    reach = _EXPLODED * (np.nanmax(values, axis=0) - np.nanmin(values, axis=0))
+    # The engine takes no holes. No row of the sample reads what stands in for them.
+    filled, is_rebuilt = np.where(np.isnan(values), centre, values), np.bincount(times) > 0
     coefficients = null.sample.by_regime(fit.coefficients)
     state = model.anchored_state(null.thresholds)
     dynamics = Dynamics(model.terms, state, null.thresholds, coefficients)
-    first_rows = model.values[:start]
-    process = dynamics.process(first_rows, model.outside, model.exog, start)
-    centre, reach = model.values.mean(axis=0), _EXPLODED * np.ptp(model.values, axis=0)
+    process = dynamics.process(filled[:start], model.outside, model.exog, start)
     low, high = centre - 2 * reach, centre + 2 * reach
 
     def bounded_mean(histories: Array, state: Any, step: int) -> Matrix:
+        if not is_rebuilt[start + step]:
+            return np.asarray(filled[start + step])
         # A path this far out is lost already, and must not stop the others by overflowing.
         return np.clip(process.mean(histories, state, step), low, high)
 
-    centred = fit.resid - fit.resid.mean(axis=0)
-    paths = engine.bootstrap(replace(process, mean=bounded_mean), centred, draws).paths
-    kept = (np.abs(paths - centre) <= reach).all(axis=(1, 2))
-    return [np.vstack([first_rows, paths[each]]) for each in np.flatnonzero(kept)]
+    errors = np.zeros((len(draws), times[-1] + 1 - start, values.shape[1]))
+    errors[:, times - start] = (fit.resid - fit.resid.mean(axis=0))[draws]
+    series = []
+    for path in engine.advance(replace(process, mean=bounded_mean), errors).paths:
+        if (np.abs(path - centre) <= reach).all():
+            series.append(values.copy())
+            series[-1][times] = path[times - start]
+    return series
 
 
 def _statistics(hypotheses: Hypotheses, kind: str, series: Sequence[Matrix]) -> Iterator[Vector]:

@@ -70,11 +70,12 @@ def _largest(
     """At one delay, of each column of multipliers. It is -inf if no threshold is admissible."""
     order = np.argsort(sample.state, kind="stable")
     sample = sample.with_regimes(hypotheses.alternative).arranged()
-    own = sample.regressors[:, list(sample.columns[0])]
-    held, cut = sample.regressors, None
-    if len(null.thresholds):
-        cut = int(np.sum(regime_of(sample.state, null.thresholds) == 0))
-        held = np.hstack([held, _below(own, cut)])
+    own, regime = (
+        sample.regressors[:, list(sample.columns[0])],
+        regime_of(sample.state, null.thresholds),
+    )
+    held = sample.with_regimes(hypotheses.null).design(regime)
+    cut = int(np.sum(regime == 0)) if hypotheses.null == 2 else None
     resid, columns = null.resid[order], columns[order]
     largest = np.full(columns.shape[1], -np.inf)
     splits = _admissible(sample, hypotheses.trim, cut)

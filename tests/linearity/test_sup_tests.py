@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import refimpl as ri
 from refimpl.plain import threshold_tests as plain
-from refimpl.plain.series import Model
+from refimpl.plain.series import Model, Variable
 from refimpl.threshold import batches, rebuilding, scores
 from refimpl_validation import samples
 
@@ -27,18 +27,22 @@ SERIES = {
 }
 
 
+def at_two_delays(common=()):
+    return [Model([1], "constant", Variable(delay), start=2, common=common) for delay in (1, 2)]
+
+
 def normals(rows):
     return np.random.default_rng(2).standard_normal((3, rows))
 
 
 @quiet
-@pytest.mark.parametrize("trend", ["constant", "common"])
+@pytest.mark.parametrize("common", [[], ["const"]])
 @pytest.mark.parametrize("name", SERIES)
-def test_series_taken_together_get_the_statistics_of_the_definition(name, trend):
+def test_series_taken_together_get_the_statistics_of_the_definition(name, common):
     y, indices = SERIES[name], np.random.default_rng(2).integers(43, size=(3, 43))
-    model = ri.TVAR(y, 1, trend=trend) if y.shape[1] > 1 else ri.TAR(y, 1, trend=trend)
+    model = ri.TVAR(y, 1, common=common) if y.shape[1] > 1 else ri.TAR(y, 1, common=common)
     found = model.sup_lr_test(delays=[1, 2], indices=indices)
-    expected = plain.sup_test(y, Model([1], trend), indices, kind="LR", delays=[1, 2])
+    expected = plain.sup_test(y, at_two_delays(common), indices, (1, 2), 0.15, kind="LR")
     assert_allclose(found.replicates, expected.replicates, rtol=1e-7)
 
 
@@ -48,11 +52,68 @@ def test_running_sums_give_the_robust_statistics_of_the_definition(name, monkeyp
     y = SERIES[name]
     model = ri.TVAR(y, 1) if y.shape[1] > 1 else ri.TAR(y, 1)
     found = model.sup_f_test(robust=True, delays=[1, 2], multipliers=normals(43))
-    models = plain.at_delays(Model([1], "constant"), [1, 2])
-    expected, winner = plain.robust_sup_test(y, models, normals(43))
+    expected, winner = plain.robust_sup_test(y, at_two_delays(), normals(43), (1, 2), 0.15)
     assert_allclose(found.statistic, expected.statistic, rtol=1e-7)
     assert_allclose(found.replicates, expected.replicates, rtol=1e-7)
     assert found.delay == winner.variable.delay
+
+
+def holed(values, *rows):
+    values = values.copy()
+    values[list(rows), -1] = np.nan
+    return values
+
+
+EXOG = holed(np.random.default_rng(3).standard_normal((45, 1)), 30)
+OPTIONS = {
+    "trend": (PAIR, {"trend": "linear"}, Model([1], "linear")),
+    "common": (
+        PAIR,
+        {"lags": 2, "trend": "linear", "common": ["trend", 2]},
+        Model([1, 2], "linear", common=["trend", 2]),
+    ),
+    "rounded-momentum": (
+        np.round(PAIR, 1),
+        {"momentum": 1},
+        Model([1], "constant", Variable(momentum=1)),
+    ),
+    "holes": (
+        holed(PAIR, 1, 20, 21, 44),
+        {"delay": 2, "exog": EXOG, "missing": "skip"},
+        Model([1], "constant", Variable(2), EXOG, [0]),
+    ),
+}
+
+
+@quiet
+@pytest.mark.parametrize("null", [1, 2])
+@pytest.mark.parametrize("name", OPTIONS)
+def test_trends_common_terms_ties_and_holes_are_as_defined(name, null):
+    y, options, defined = OPTIONS[name]
+    model, hypotheses = ri.TVAR(y, **options, trim=0.2), (null, null + 1)
+    assert_allclose(model.tsay_test().statistic, plain.tsay_test(y, defined).statistic, rtol=1e-9)
+    rows = len(model.times)
+    found = model.sup_f_test(*hypotheses, robust=True, multipliers=normals(rows))
+    expected, _ = plain.robust_sup_test(y, [defined], normals(rows), hypotheses, 0.2)
+    assert_allclose(found.replicates, expected.replicates, rtol=1e-9)
+    indices = np.random.default_rng(2).integers(rows, size=(2, rows))
+    found = model.sup_lr_test(*hypotheses, indices=indices)
+    expected = plain.sup_test(y, [defined], indices, hypotheses, 0.2, kind="LR")
+    assert_allclose(found.replicates, expected.replicates, rtol=1e-9)
+
+
+@pytest.mark.parametrize("robust", [False, True])
+def test_with_holes_the_delays_share_the_rows_that_all_can_use(robust):
+    z = holed(np.random.default_rng(3).standard_normal((114, 1)), 50)
+    options = {"robust": robust, "replications": 3, "seed": 0}
+    model = ri.TAR(LYNX, 2, threshold_variable=z, missing="skip")
+    searched = model.sup_f_test(delays=[1, 2], **options)
+    # One more hole takes from each delay the row that the other loses.
+    alone = [
+        model.respecified(delay=delay, threshold_variable=holed(z, row)).sup_f_test(**options)
+        for delay, row in [(1, 51), (2, 49)]
+    ]
+    assert_allclose(searched.replicates, np.maximum(*(each.replicates for each in alone)))
 
 
 def test_the_robust_replicates_do_not_depend_on_their_number():
@@ -65,7 +126,7 @@ def test_the_robust_replicates_do_not_depend_on_their_number():
 def test_groups_and_batches_change_neither_the_draws_nor_the_answers(monkeypatch):
     model = ri.TAR(LYNX, 1, delay=3)
     whole = model.sup_f_test(indices=np.random.default_rng(5).integers(111, size=(7, 111)))
-    monkeypatch.setattr(rebuilding, "_AT_ONCE", 3 * 111)
+    monkeypatch.setattr(rebuilding, "_AT_ONCE", 3 * 114)
     monkeypatch.setattr(batches, "_MOST_VALUES", 0)
     assert_allclose(model.sup_f_test(replications=7, seed=5).replicates, whole.replicates, 1e-10)
 

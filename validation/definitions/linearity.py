@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.plain import linearity, threshold_tests
+from refimpl.plain import linearity, series, threshold_tests
 from refimpl_validation.definitions import answers
 from refimpl_validation.definitions.parts import model_of
 from refimpl_validation.operation import Values
@@ -13,7 +13,7 @@ from refimpl_validation.operation import Values
 @answers("linearity.polynomial_test")
 def polynomial_test(y: Any, order: int | None, kind: str, trend: str, form: str) -> Values:
     order = max(linearity.default_order(y), 1) if order is None else order
-    residuals = linearity.polynomial_residuals(y, order, kind, trend)
+    residuals = linearity.nested_residuals(y, order, kind, trend)
     return {**linearity.polynomial_test(*residuals, order, form)._asdict(), "order": order}
 
 
@@ -25,23 +25,34 @@ def mcleod_li_test(y: Any, order: int | None, lags: int | None, trend: str) -> V
     return {"statistic": found.ljung_box[-1], "pvalues": found.pvalues, "order": order}
 
 
+def _at_delays(delays: Any, terms: Values) -> list[series.Model]:
+    models = [model_of(**terms, delay=delay) for delay in delays]
+    return [model._replace(start=series.first_row(models[-1])) for model in models]
+
+
 @answers("threshold.sup_test_over_delays")
 def sup_test_over_delays(y: Any, indices: Any, delays: Any, search: str, **terms: Any) -> Values:
-    options = {name: terms.pop(name) for name in ("kind", "null", "alternative", "trim")}
-    model, delays, sequential = model_of(**terms), list(delays), search == "sequential"
+    kind, null, alternative, trim = map(terms.pop, ("kind", "null", "alternative", "trim"))
+    models, sequential = _at_delays(delays, terms), search == "sequential"
     test = threshold_tests.sup_test(
-        y, model, indices, delays=delays, sequential=sequential, **options
+        y, models, indices, (null, alternative), trim, kind=kind, sequential=sequential
     )
-    models = threshold_tests.at_delays(model, delays)
-    best: Any = threshold_tests.best_fit(
-        y, models, options["alternative"], options["trim"], sequential
-    )
+    best: Any = threshold_tests.best_fit(y, models, alternative, trim, sequential)
     return {**test._asdict(), "delay": best[0].variable.delay}
 
 
+@answers("threshold.sup_test")
+def sup_test(delay: int, **inputs: Any) -> Values:
+    found = sup_test_over_delays(delays=[delay], **inputs)
+    return {name: found[name] for name in ("statistic", "replicates", "pvalue")}
+
+
 @answers("threshold.robust_sup_test")
-def robust_sup_test(y: Any, multipliers: Any, delays: Any, **terms: Any) -> Values:
-    options = {name: terms.pop(name) for name in ("null", "alternative", "trim")}
-    models = threshold_tests.at_delays(model_of(**terms), list(delays))
-    test, winner = threshold_tests.robust_sup_test(y, models, multipliers, **options)
+def robust_sup_test(
+    y: Any, multipliers: Any, delays: Any, null: int, alternative: int, trim: float, **terms: Any
+) -> Values:
+    models = _at_delays(delays, terms)
+    test, winner = threshold_tests.robust_sup_test(
+        y, models, multipliers, (null, alternative), trim
+    )
     return {**test._asdict(), "delay": winner.variable.delay}
