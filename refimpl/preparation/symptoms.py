@@ -1,0 +1,155 @@
+"""Whether a series plainly has a season or a trend. These are rules of thumb, and not tests."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from refimpl.core.types import Matrix, Vector
+from refimpl.plain.preparation import seasonal_means
+from refimpl.plain.series import lag_matrix
+from refimpl.preparation.seasons import seasons_of
+
+# A season's share of the variance about the moving average, and the p-value of its pattern.
+_PLAIN_SEASON, _FAINT_SEASON = (0.3, 1e-4), (0.05, 0.01)
+# A longer cycle must explain this share of what a shorter one within it leaves.
+_LONGER_CYCLE_SHARE = 0.25
+# A line's share of the variance, and its t ratio.
+_TREND_SHARE, _TREND_RATIO = 0.5, 3.0
+# About such a line, this lag-one correlation shows a level that does not come back.
+_WANDERING = 0.97
+_LAGS, _MOST_BINS, _FEWEST_ROWS = 3, 24, 12
+_YEAR = 365.25
+
+
+class Cycle(NamedTuple):
+    """Its rows, and its name as ``seasonal_means`` takes it."""
+
+    period: int
+    kind: str | int
+
+    @property
+    def exact(self) -> bool:
+        """Whether the row a period before is in the same season, as a difference needs."""
+        return self.kind != "week" or self.period == 52
+
+
+def cycles(index: pd.Index) -> list[Cycle]:
+    """Those that the times allow, shortest first. Rows without times may have a usual one."""
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    if not isinstance(index, pd.DatetimeIndex):
+        years = index.dtype.kind == "i" and 1000 <= index[-1] <= 2300 and index[0] > 1
+        return [] if years else [Cycle(period, period) for period in (4, 7, 12, 24)]
+    days = (index[1:] - index[:-1]).median() / pd.Timedelta(days=1)
+    if days < 0.9:
+        daily = int(index.normalize().value_counts().mode().max())
+        week = daily * index.day_of_week.nunique()
+        return [Cycle(daily, "time-of-day"), Cycle(week, "time-of-week")] * (daily > 1)
+    if days == 1:
+        week = index.day_of_week.nunique()
+        return [Cycle(week, "day-of-week"), Cycle(round(_YEAR * week / 7), "week")]
+    period = round(_YEAR / days)
+    return [Cycle(period, {4: "quarter", 12: "month", 52: "week"}.get(period, period))] * (
+        period > 1
+    )
+
+
+def season(y: pd.Series, *, plainly: bool = True) -> Cycle | None:
+    """The cycle whose means explain much of the series, in a pattern that its lags do not.
+
+    Unless ``plainly``, a faint one will do.
+    """
+    found = _season(y, *_PLAIN_SEASON if plainly else _FAINT_SEASON)
+    if found is None and y.min() > 0:  # It may grow with the level.
+        return _season(np.log(y), *_PLAIN_SEASON if plainly else _FAINT_SEASON)
+    return found
+
+
+def _season(y: pd.Series, share: float, pvalue: float) -> Cycle | None:
+    found = None
+    for cycle in cycles(y.index):
+        if y.count() < max((4 if found else 2.5) * cycle.period, _FEWEST_ROWS):
+            continue
+        about = _about_level(y, cycle.period)
+        left = _variance_left(about, y.index, cycle)
+        if found is None:
+            plain = left < (1 - share) * np.nanvar(about)
+        else:
+            shorter = _variance_left(about, y.index, found)
+            plain = cycle.period % found.period == 0 and left < (1 - _LONGER_CYCLE_SHARE) * shorter
+        if plain and (found is not None or _pattern_pvalue(y, cycle) < pvalue):
+            found = cycle
+    return found
+
+
+def trends(y: pd.Series, cycle: Cycle | None) -> bool:
+    """Whether a line explains much of the series, and is no mere swing about a steady mean."""
+    values = y.to_numpy()
+    if cycle is not None:
+        values = values - _means(_about_level(y, cycle.period), y.index, cycle)
+    time, known = np.arange(len(y), dtype=float), ~np.isnan(values)
+    if np.count_nonzero(known[1:] & known[:-1]) < _FEWEST_ROWS or not np.nanvar(values):
+        return False
+    resid = values - np.polyval(np.polyfit(time[known], values[known], 1), time)
+    if (left := np.nanvar(resid) / np.nanvar(values)) > 1 - _TREND_SHARE or left < 1e-12:
+        return bool(left < 1e-12)
+    rho = np.nansum(resid[1:] * resid[:-1]) / np.nansum((resid * np.r_[known[1:], False]) ** 2)
+    if rho > _WANDERING:
+        return True
+    rho = min(rho + 10 / known.sum(), 1)  # It is biased down, by about this at a unit root.
+    line = np.column_stack([np.ones(len(y)), time, values])
+    rows = np.vstack([np.sqrt(1 - min(rho**2, 1)) * line[known][0], line[1:] - rho * line[:-1]])
+    return bool(_f_ratio(rows[:, 2], rows[:, :1], rows[:, 1:2])[0] > _TREND_RATIO**2)
+
+
+def _about_level(y: pd.Series, period: int) -> Vector:
+    level = y.rolling(period, min_periods=int(np.ceil(0.8 * period)), center=True).mean()
+    about = (y - level).to_numpy()
+    return about if np.count_nonzero(~np.isnan(about)) > period else (y - y.mean()).to_numpy()
+
+
+def _means(values: Vector, index: pd.Index, cycle: Cycle) -> Vector:
+    """Of each row's season."""
+    numbers = np.unique(seasons_of(cycle.kind, index, index), return_inverse=True)[1]
+    with np.errstate(invalid="ignore"):
+        return seasonal_means(values, numbers)[numbers]
+
+
+def _variance_left(about: Vector, index: pd.Index, cycle: Cycle) -> float:
+    """About the seasonal means, corrected for their number."""
+    left = about - _means(about, index, cycle)
+    spare = np.count_nonzero(~np.isnan(left)) - (52 if cycle.kind == "week" else cycle.period)
+    return float(np.nansum(left**2) / spare) if spare > 0 else np.inf
+
+
+def _pattern_pvalue(y: pd.Series, cycle: Cycle) -> float:
+    """Of seasonal dummies, beside a line and a few lags, which a wandering cycle does not pass."""
+    values = ((y - y.mean()) / y.std()).to_numpy()
+    numbers = np.unique(seasons_of(cycle.kind, y.index, y.index), return_inverse=True)[1]
+    bins = min(numbers.max() + 1, _MOST_BINS)
+    dummies = np.eye(bins)[numbers * bins // (numbers.max() + 1)][:, 1:]
+    line = np.column_stack([np.ones(len(y)), np.linspace(0, 1, len(y))])
+    # The lags of a short cycle would span most of its pattern.
+    lags = min(_LAGS, max(cycle.period // 4, 1))
+    base = np.column_stack([line[lags:], lag_matrix(values, range(1, lags + 1), lags)])
+    ratio, spare = _f_ratio(values[lags:], base, dummies[lags:])
+    return float(special.fdtrc(bins - 1, spare, ratio)) if spare > 0 else 1.0
+
+
+def _f_ratio(y: Vector, base: Matrix, more: Matrix) -> tuple[float, int]:
+    """For adding ``more`` to a regression on the complete rows, and its residual freedom."""
+    rows = np.column_stack([y, base, more])
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    spare = len(rows) - rows.shape[1] + 1
+    if spare <= 0:
+        return 0.0, 0
+
+    def ssr(x: Matrix) -> float:
+        return float(np.sum((rows[:, 0] - x @ np.linalg.lstsq(x, rows[:, 0], rcond=None)[0]) ** 2))
+
+    short, full = ssr(rows[:, 1 : 1 + base.shape[1]]), ssr(rows[:, 1:])
+    if full <= 1e-20 * np.sum(rows[:, 0] ** 2):
+        return np.inf, spare
+    return max(short - full, 0) / more.shape[1] / (full / spare), spare
