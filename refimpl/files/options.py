@@ -16,7 +16,7 @@ CHOICES: dict[str, tuple[str | None, ...]] = {
     "date_order": (None, "dmy", "mdy", "ymd"),
     "duplicates": ("refuse", "first", "last", "mean"),
     "gaps": ("refuse", "keep", "nan", "interpolate"),
-    "missing": ("refuse", "keep", "interpolate", "drop"),
+    "missing": ("refuse", "skip", "keep", "interpolate", "drop"),
     "wide": (None, "stack", "keep"),
     "blank_lines": ("refuse", "skip", "missing"),
 }
@@ -100,6 +100,8 @@ def checked_options(given: dict[str, Any]) -> Options:
         "missing_code": _texts(given["missing_code"]),
         "real_value": _texts(given["real_value"]),
     }
+    if given["missing"] == "skip":
+        canonical |= {"missing": "keep", "gaps": given["gaps"].replace("refuse", "nan")}
     del canonical["thousands"]
     return Options(**canonical)
 

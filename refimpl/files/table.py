@@ -27,7 +27,7 @@ from refimpl.files.options import Options, checked_options
 from refimpl.files.source import Source, decode, read_bytes, source_name
 from refimpl.files.spacing import find_grid, has_days_off
 from refimpl.files.time_column import Times, find_times
-from refimpl.files.timeline import in_time_order, on_grid
+from refimpl.files.timeline import SKIP_OR_FILL, in_time_order, on_grid
 from refimpl.files.wide import SERIES
 from refimpl.files.workbook import workbook_rows
 
@@ -109,9 +109,9 @@ def read_table(
     gaps : {"refuse", "keep", "nan", "interpolate"}
         Where times are absent: keep the rows as they are, add rows of NaN, or add rows by
         linear interpolation.
-    missing : {"refuse", "keep", "interpolate", "drop"}
-        Where values are absent: keep NaN, interpolate linearly, or leave the row out, as suits
-        a holiday. A warning gives the count and the longest run of what was filled or left out.
+    missing : {"refuse", "skip", "keep", "interpolate", "drop"}
+        Where values are absent: keep NaN ("skip" also for absent times), interpolate linearly,
+        or leave the row out. A warning counts what was filled or left out, and its longest run.
     missing_code : str, float or iterable of these
         Cells that mean a missing value, such as -999.
     real_value : float or iterable of float
@@ -223,12 +223,8 @@ def _complete_rows(
 
 def _cure(complete: pd.Index) -> str:
     """The advice for missing values, given the times of the rows that have none."""
-    if has_days_off(complete):
-        return (
-            "If these are days off, leave them out with --missing drop. "
-            "--missing interpolate fills them."
-        )
-    return "Fill it in, or give --missing interpolate."
+    days_off = "If these are days off, leave them out with --missing drop. "
+    return days_off * has_days_off(complete) + SKIP_OR_FILL.format("--missing interpolate")
 
 
 def _clock(index: pd.Index) -> np.ndarray:

@@ -9,6 +9,8 @@ from refimpl.files.options import Options
 from refimpl.files.spacing import Grid, find_grid, has_days_off, working_days
 from refimpl.files.time_column import Times
 
+SKIP_OR_FILL = "--missing skip fits around the holes, and {} fills them."
+
 
 def in_time_order(
     values: np.ndarray, times: Times, options: Options
@@ -135,12 +137,10 @@ def _irregularity(grid: Grid, times: Times, positions: np.ndarray) -> str:
 
 
 def _irregular(grid: Grid, times: Times, positions: np.ndarray) -> RefimplError:
+    advice = [SKIP_OR_FILL.format("--gaps interpolate")] * (not grid.uneven.any())
     if has_days_off(times.index[positions]):
-        advice = "If these are days off, leave them out with --gaps keep."
-        advice += " --gaps interpolate fills them." * (not grid.uneven.any())
-    elif grid.uneven.any():
-        advice = "To take the rows as they are, give --gaps keep."
+        advice.insert(0, "If these are days off, leave them out with --gaps keep.")
     else:
-        advice = "Fill gaps with --gaps interpolate, or take the rows as they are with --gaps keep."
+        advice.append("To take the rows as they are, give --gaps keep.")
     problem = _irregularity(grid, times, positions)
-    return RefimplError(f"{problem} {advice}{_daylight_saving_hint(times.index)}")
+    return RefimplError(f"{problem} {' '.join(advice)}{_daylight_saving_hint(times.index)}")

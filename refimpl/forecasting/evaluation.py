@@ -29,7 +29,8 @@ class Evaluation(Summarised):
     ----------
     forecasts, errors : Series or DataFrame
         By (model, origin, step), with a column for each of several series. An error is the
-        forecast less the observation. A forecast that failed has no rows.
+        forecast less the observation. A forecast that failed, or whose target is missing, has no
+        row. Where only some of several series are missing, their errors are NaN.
     failures, warnings : DataFrame
         The ``model``, ``origin`` and ``cause`` of each forecast that failed, or that warned.
     models : tuple of str
@@ -37,6 +38,8 @@ class Evaluation(Summarised):
         The label of the last observation that each round of forecasts saw.
     setting : str
         How the models were fitted, in words.
+    passed_over : tuple
+        The origins that holes spoiled, under ``missing="skip"``. They are not among ``origins``.
     """
 
     forecasts: Labelled
@@ -46,6 +49,7 @@ class Evaluation(Summarised):
     models: tuple[str, ...]
     origins: pd.Index
     setting: str
+    passed_over: tuple[Any, ...] = ()
 
     @classmethod
     def collect(
@@ -64,6 +68,7 @@ class Evaluation(Summarised):
         last = np.broadcast_to(values[ends - 1, None], observed.shape)
         means = np.concatenate([means.swapaxes(0, 1), last[None]])
         served = np.repeat(np.vstack([causes.T == "", np.ones(len(ends), bool)]), steps)
+        served &= np.tile(~np.isnan(observed).all(axis=2).ravel(), len(means))
         origins = data.index[ends - 1].to_flat_index().rename("origin")
         levels = [[*names, LAST_VALUE], origins, range(1, steps + 1)]
         codes = np.indices(means.shape[:3]).reshape(3, -1)
@@ -141,6 +146,8 @@ class Evaluation(Summarised):
         """The scores, and every model's failures with their causes, for printing."""
         common = len(self.common_origins)
         facts = {"Setting": self.setting, "Compared on": f"{common} of {len(self.origins)} origins"}
+        if self.passed_over:
+            facts["Passed over"] = f"{len(self.passed_over)} more, for holes"
         return Summary("Rolling origin", facts, self._tables())
 
     def plot(self) -> "Figure":
@@ -175,7 +182,9 @@ class Evaluation(Summarised):
         shared = pd.DataFrame(losses[losses.index.isin(self.common_origins, level="origin")])
         means = shared.groupby(level=["step", "model"], sort=False).mean()
         order = [*self.models, LAST_VALUE]
-        tables = {name: column.unstack("model")[order] for name, column in means.items()}
+        tables = {
+            name: column.unstack("model")[order].sort_index() for name, column in means.items()
+        }
         return pd.concat(tables, names=["series"]) if losses.ndim == 2 else tables.popitem()[1]
 
 

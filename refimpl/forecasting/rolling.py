@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from refimpl.core.checks import check_choice, check_flag, check_integer
-from refimpl.core.errors import RefimplError, RefimplWarning, warn
-from refimpl.core.inputs import aligned, as_array
+from refimpl.core.errors import HoleError, RefimplError, RefimplWarning, warn
+from refimpl.core.inputs import aligned, as_array, refuse_missing
 from refimpl.core.time_index import check_time_order
 from refimpl.core.types import Data, Labelled, Matrix, Seed
 from refimpl.forecasting import engine
@@ -49,6 +49,7 @@ def rolling_origin(
     known_ahead: Iterable[str] = (),
     jobs: int = 1,
     progress: bool = False,
+    missing: str = "refuse",
 ) -> Evaluation:
     """Compare models out of sample, with each other and with the last-value forecast.
 
@@ -84,6 +85,10 @@ def rolling_origin(
     jobs : int
         How many local workers share the origins; -1 for all cores.
     progress : bool
+    missing : {"refuse", "skip"}
+        With "skip" the data may have holes, and the models need ``missing="skip"`` too. A missing
+        target is not scored. An origin is passed over, for all models alike, if its own value or
+        every target is missing, or if any model would start from a hole.
 
     Warns
     -----
@@ -94,7 +99,10 @@ def rolling_origin(
 
     if "y" in (outside_series or {}):
         raise RefimplError('an outside series cannot be called "y"')
-    frames = aligned(y=y, **(outside_series or {}))
+    skips = check_choice(missing, "missing", ("refuse", "skip")) == "skip"
+    frames = aligned(True, y=y, **(outside_series or {}))
+    for name, frame in {} if skips else frames.items():
+        refuse_missing(frame.to_numpy(), name, frame.index, '. missing="skip" passes over them')
     data = frames.pop("y")
     check_time_order(data.index)
     if data.index.has_duplicates:
@@ -127,25 +135,32 @@ def rolling_origin(
 
     def forecast_all(end: int, rng: np.random.Generator) -> dict[str, Any]:
         shared_seed = int(rng.integers(2**63))
-        means, causes, notes = zip(
-            *(each.attempt(sample, end, shared_seed) for each in entrants), strict=True
-        )
-        return {"means": means, "causes": causes, "notes": notes}
+        attempts = []
+        for each in entrants if sample.can_score(end) else ():
+            attempts.append(each.attempt(sample, end, shared_seed))
+            if attempts[-1][1].startswith(f"{HoleError.__name__}:") and skips:
+                return {}
+        return dict(zip(("means", "causes", "notes"), zip(*attempts, strict=True), strict=False))
 
     rounds = list(
         map_tasks(forecast_all, ends, seed=seed, jobs=jobs, progress=progress, unit="origin")
     )
+    used = np.array([bool(each) for each in rounds])
+    if not used.any():
+        raise RefimplError("holes spoil every origin: use fewer lags, or more origins")
+    rounds = [each for each in rounds if each]
     causes, notes = (np.array([each[key] for each in rounds]) for key in ("causes", "notes"))
     setting = f"{window} window from {size} observations, {'refitted' if refit else 'fitted once'}"
     result = Evaluation.collect(
         data,
-        np.array(ends),
+        np.array(ends)[used],
         list(models),
         np.array([each["means"] for each in rounds]),
         causes,
         notes,
         setting + "".join(f", future {name} taken as known" for name in known),
     )
+    result = replace(result, passed_over=tuple(data.index[np.array(ends)[~used] - 1]))
     for table, verb in ((result.failures, "failed"), (result.warnings, "warned")):
         if len(table):
             first = table.iloc[0]
@@ -167,6 +182,11 @@ class _Sample:
     known_ahead: tuple[str, ...]
     window: int | None
     steps: int
+
+    def can_score(self, end: int) -> bool:
+        """Whether the last value is there, and anything to compare a forecast with."""
+        known = ~np.isnan(self.data.to_numpy()[end - 1 : end + self.steps])
+        return bool(known[0].all() and known[1:].any())
 
     def past(self, name: str, frame: pd.DataFrame, end: int) -> Labelled:
         rows = frame.iloc[0 if self.window is None else end - self.window : end]
@@ -232,6 +252,8 @@ class _Entrant:
         for name in fit.model.outside_series.keys() & sample.known_ahead:
             whole = sample.source_of(fit, name, fitted_at)
             options[name] = whole.iloc[end : end + sample.steps].to_numpy(copy=True)
+            if np.isnan(options[name]).any():
+                raise HoleError(f"the future of {name} has a hole")
         if end != fitted_at:
             outside = {
                 name: sample.past(name, sample.source_of(fit, name, fitted_at), end)
@@ -259,7 +281,7 @@ def _entrants(
 
 
 def _ends_with(past: pd.DataFrame, taken: pd.DataFrame) -> bool:
-    return bool(np.array_equal(past.to_numpy()[-len(taken) :], taken.to_numpy()))
+    return bool(np.array_equal(past.to_numpy()[-len(taken) :], taken.to_numpy(), equal_nan=True))
 
 
 def _guarded(work: Callable[[], Any]) -> tuple[Any, str, str]:
