@@ -32,6 +32,11 @@ class Columns:
     def outside(self) -> "pd.DataFrame":
         return self.table.drop(columns=self.modelled)
 
+    @property
+    def holes(self) -> dict[str, str]:
+        """The keyword that a model of these columns needs if values are missing."""
+        return {"missing": "skip"} if self.table.isna().any(axis=None) else {}
+
     def others(self, keyword: str, given: Keywords) -> tuple[str, ...]:
         """The default of a flag such as --regressors: each column that has no other part."""
         taken = given.get("functional_variable", ())
@@ -97,10 +102,10 @@ def read_columns(
     times = table.attrs.pop("time_columns", [])
     if isinstance(table.index, pd.RangeIndex) and table.index.name is None:
         table.index = pd.RangeIndex(1, len(table) + 1, name="t")
-    for name in table.columns[table.isna().any()]:
+    for name in table.columns[table.isna().any() & (reading.get("missing") != "skip")]:
         raise Refusal(
-            f"{name!r} has missing values, which no model takes: give --missing interpolate, "
-            "--gaps interpolate or --trim-ends"
+            f"{name!r} has missing values: fit around them with --missing skip, or give "
+            "--missing interpolate, --gaps interpolate or --trim-ends"
         )
 
     whole = Columns(table, [])

@@ -24,6 +24,9 @@ _ADVICE = {
     r"\. windows\(points\) shows which": "",
     r"\bknots( \(a count\)|, a count,)": "--knots",
     r"\bgrid, folds and": "--grid, --folds and",
+    r"fill that value, or end the data before the hole": "fill it with --missing interpolate, or "
+    "end the data before the hole with --trim-ends or --last-row",
+    r"\bdrift=True": "--drift",
     r"needs exog$": "needs --exog",
     r"must be a mapping such as \{'(.*)': 1\}": r"needs a name, such as \1=1",
 }

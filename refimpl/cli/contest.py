@@ -17,11 +17,14 @@ if TYPE_CHECKING:
 
     from refimpl.base import Result
 
-_ONE_SERIES = {"tar": [None], "fcar": ["penalised", "spline", "local-linear"]}
+_ONE_SERIES = {"tar": [None], "star": [None], "fcar": ["penalised", "spline", "local-linear"]}
 _SEVERAL_SERIES: dict[str, Any] = {"tvar": [None], "vfcar": ["penalised", None]}
 _WITH_INPUTS = {"transfer": [None], "tarx": [None]}
 _HIGHEST_PILOT_ORDER = 4
 _ROWS_PER_COEFFICIENT = 10
+_MOST_SPOILED = 0.3
+# As for a threshold. A transition at the edge of the data forecasts wildly.
+_STAR_TRIM = 0.15
 
 
 def candidates(
@@ -40,21 +43,27 @@ def candidates(
     return plans
 
 
-def pilot_settings(past: "pd.DataFrame", given: Keywords) -> dict[str, int]:
+def pilot_settings(past: "pd.DataFrame", given: Keywords, shared: Keywords) -> dict[str, int]:
     """The order and the delay, where flags leave them open: a threshold model's, by BIC.
 
     It sees only the rows before the first origin, so no score gains from the choice.
     """
-    lags = given.get("lags", _orders_affordable(past, _HIGHEST_PILOT_ORDER, regimes=2))
+    try:
+        model = Plan.taking("var", None, {**shared, "lags": 0}).model(past, past.iloc[:, :0])
+        past = getattr(model, "inner", model).data
+    except refimpl.RefimplError:
+        return {}
+    holes = {key: shared[key] for key in shared.keys() & {"missing"}}
+    lags = given.get("lags", orders_affordable(past, _HIGHEST_PILOT_ORDER, regimes=2))
     own_state = not given.keys() & {*STATE_KEYWORDS, "delay", "delays", "momentum"}
     if "select" in given or not isinstance(lags, int) or ("lags" in given and not own_state):
         return {} if "lags" in given else {"lags": lags}
     search: Result
     try:
         if own_state:
-            search = refimpl.TVAR(past, lags).select(criterion="bic", regimes=2)
+            search = refimpl.TVAR(past, lags, **holes).select(criterion="bic", regimes=2)
         else:
-            search = refimpl.VAR(past, lags).select(criterion="bic")
+            search = refimpl.VAR(past, lags, **holes).select(criterion="bic")
     except refimpl.RefimplError:
         return {}
     assert search.selection is not None
@@ -71,6 +80,8 @@ def with_pilot(plan: Plan, pilot: Keywords, order: int) -> Plan:
     if "knot_positions" not in plan.given:
         # Equal spacing leaves a tail's interval nearly empty at some origins.
         settings["placement"] = "quantile"
+    if plan.family.name == "star" and not plan.given.keys() & {"start", "fixed"}:
+        settings["trim"] = _STAR_TRIM
     usable = {key: value for key, value in settings.items() if key in plan.keywords}
     return replace(plan, given={**usable, **plan.given})
 
@@ -100,12 +111,11 @@ def benchmarks(plans: Sequence[Plan], columns: Columns, train_size: int) -> dict
     lags = own[0] if own else plans[0].given["ar_order"]
     if not isinstance(lags, int) and not all(isinstance(each, int) for each in lags):
         lags = longest_lag(lags)
-    past = columns.y.iloc[:train_size]
-    # R's ar() searches up to this order.
-    highest = _orders_affordable(past, int(10 * math.log10(train_size)), regimes=1)
-    found = {name: Plan.exactly(name, None, {"lags": lags})}
-    if highest > 1:
-        found[f"{name} by AIC"] = Plan.exactly(name, None, {"lags": highest, "select": True})
+    shared = plans[0].shared
+    found = {name: Plan.exactly(name, None, {"lags": lags, **shared})}
+    if (highest := highest_order(columns.y.iloc[:train_size], shared)) > 1:
+        searching = {"lags": highest, "select": True, **shared}
+        found[f"{name} by AIC"] = Plan.exactly(name, None, searching)
 
     outside = dict.fromkeys(n for plan in plans for n in plan.outside_columns(columns.modelled))
     if outside and not several:
@@ -115,7 +125,7 @@ def benchmarks(plans: Sequence[Plan], columns: Columns, train_size: int) -> dict
         # The series' own lags carry the inputs' past, which as many lags of theirs can undo.
         reach = longest_lag(lags) + longest_lag(*reads)
         given = {"lags": lags or 1, "inputs": tuple(outside), "input_lags": reach}
-        found["arx"] = Plan.exactly("naarx", None, given)
+        found["arx"] = Plan.exactly("naarx", None, given | shared)
     return found
 
 
@@ -129,5 +139,20 @@ def fitter(plan: Plan) -> Callable[..., "Result"]:
     return fit
 
 
-def _orders_affordable(past: "pd.DataFrame", highest: int, *, regimes: int) -> int:
-    return max(min(highest, len(past) // (_ROWS_PER_COEFFICIENT * past.shape[1] * regimes)), 1)
+def highest_order(past: "pd.DataFrame", preparation: Keywords) -> int:
+    """How far a linear model's order is searched: as by R's ar(), if the rows allow it."""
+    for lag in [preparation.get("seasonal_difference"), *[1] * preparation.get("difference", 0)]:
+        past = past.diff(lag).iloc[lag:] if lag else past
+    return orders_affordable(past, int(10 * math.log10(max(len(past), 1))), regimes=1)
+
+
+def orders_affordable(past: "pd.DataFrame", highest: int, *, regimes: int) -> int:
+    """Holes lower it, as each costs a row for every lag."""
+    known = past.notna().all(axis=1)
+    order = max(min(highest, known.sum() // (_ROWS_PER_COEFFICIENT * past.shape[1] * regimes)), 1)
+    while order > 1:
+        spoiled = known & (known.rolling(order + 1).min() == 0)
+        if spoiled.sum() <= _MOST_SPOILED * known.sum():
+            break
+        order -= 1
+    return int(order)

@@ -1,15 +1,13 @@
 """The flags of a forecast's method."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from refimpl.cli.console import Refusal, flag
 from refimpl.cli.family import Keywords
-
-if TYPE_CHECKING:
-    from refimpl.cli.plan import Plan
+from refimpl.cli.plan import Plan, innermost
 
 DEFAULT_SEED = 0
 SIMULATED = ("bootstrap", "monte-carlo")
@@ -24,6 +22,11 @@ outside_option = click.option(
     "--outside",
     type=click.Choice(["clip", "discard", "extrapolate"], case_sensitive=False),
     help="Where the delay variable leaves its observed range. Default: clip.",
+)
+residuals_option = click.option(
+    "--residuals",
+    type=click.Choice(["regime", "pooled"], case_sensitive=False),
+    help="What a threshold model's bootstrap draws from. Default: the step's regime.",
 )
 future_option = click.option(
     "--future", metavar="FILE", help="The future values of the outside series."
@@ -45,7 +48,16 @@ def method_option(methods: Sequence[str], default: str) -> Decorator:
     )
 
 
-def check_drawing(plans: Sequence["Plan"], methods: Sequence[str], flags: Keywords) -> None:
+def resampling(fit: Any, method: str, residuals: str | None) -> dict[str, bool]:
+    """The keyword of a forecast for --residuals."""
+    if method == "bootstrap" and innermost(fit).has_regimes:
+        return {"by_regime": residuals != "pooled"}
+    if residuals is not None:
+        raise Refusal("--residuals is for the bootstrap of a threshold model")
+    return {}
+
+
+def check_drawing(plans: Sequence[Plan], methods: Sequence[str], flags: Keywords) -> None:
     """Refuse --seed, --paths and --outside where they would change nothing."""
     for keyword in ("seed", "paths"):
         if flags[keyword] is not None and not set(methods) & set(SIMULATED):

@@ -5,18 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from refimpl.cli.advice import advise
 from refimpl.cli.columns import read_columns
 from refimpl.cli.console import in_flags
 from refimpl.cli.family import Keywords
 from refimpl.cli.help import GroupedCommand
 from refimpl.cli.model_flags import model_options, models_help
 from refimpl.cli.output import Outputs, output_options
-from refimpl.cli.plan import Plan
+from refimpl.cli.plan import Plan, innermost
 from refimpl.cli.reading import reading_options
 from refimpl.cli.report import describe, side_by_side
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from refimpl.base import Result
 
@@ -33,6 +35,7 @@ Examples:
       --lags 1 --ar-order 2
 """
 _ESTIMATES = ("aic", "bic", "thresholds", "bandwidth", "knots", "cutoffs", "ar_params")
+_ESTIMATES += ("gamma", "location", "status")
 
 
 @click.command(cls=GroupedCommand, help=_HELP)
@@ -51,12 +54,14 @@ def fit(
     plan = Plan.exactly(model, estimator, given)
     outputs.check(file)
     columns = read_columns(file, reading, [plan.family], given)
-    result = plan.bound(columns).fit(columns.y, columns.outside, progress=True)
+    plan = plan.bound(columns)
+    result = plan.fit(columns.y, columns.outside, progress=True)
+    advise(plan, result.model)
     outputs.deliver(
         text=lambda: _text(result),
         table=lambda: _fitted(result),
         document=lambda: {"command": "fit", **describe(plan, result), **_estimates(result)},
-        figure=result.plot,
+        figure=lambda: _figure(result),
     )
 
 
@@ -65,17 +70,25 @@ def _text(result: "Result") -> str:
     return replace(summary, notes=[in_flags(note, ()) for note in summary.notes]).as_text()
 
 
+def _figure(result: Any) -> "Figure":
+    figure = innermost(result).plot()
+    if innermost(result) is not result:
+        figure.supxlabel(f"Preparation: {result.preparation}", fontsize="medium")
+    return figure
+
+
 def _fitted(result: "Result") -> "pd.DataFrame":
-    observed = result.model.data.iloc[-result.nobs :]
+    observed = result.model.data.loc[result.resid.index]
     return side_by_side(observed=observed, fitted=result.fittedvalues, resid=result.resid)
 
 
-def _estimates(result: Any) -> dict[str, Any]:
+def _estimates(whole: Any) -> dict[str, Any]:
     import pandas as pd
 
     from refimpl.core.errors import RefimplError
 
-    summary = result.summary()
+    summary = whole.summary()
+    result: Any = innermost(whole)
     found = {"nobs": result.nobs, "ssr": result.ssr}
     for name in _ESTIMATES:
         try:
@@ -90,8 +103,13 @@ def _estimates(result: Any) -> dict[str, Any]:
         found["coefficients"] = side_by_side("term", **estimates)
     if hasattr(result, "coefficient_functions"):
         found["coefficient_functions"] = result.coefficient_functions()
+    if hasattr(result, "band_method"):
+        found |= {
+            "band_method": result.band_method,
+            "bands": result.bands(method=result.band_method),
+        }
     return found | {
         "summary": {"facts": summary.facts, "tables": summary.tables, "notes": summary.notes},
         "selection": result.selection,
-        "fitted": _fitted(result),
+        "fitted": _fitted(whole),
     }

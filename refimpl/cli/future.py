@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import refimpl
-from refimpl.cli.columns import read_columns
+from refimpl.cli.columns import Columns, read_columns
 from refimpl.cli.console import Refusal, flag
 from refimpl.cli.family import Keywords
 from refimpl.cli.output import iso_labels
@@ -22,14 +22,17 @@ _FORECASTING_INPUTS = {"input_ar_order", "input_trend"}
 
 
 def fit_with_future(
-    plan: Plan, file: str, future: str | None, reading: Keywords
+    plan: Plan, file: str, future: str | None, reading: Keywords, columns: Columns | None = None
 ) -> tuple[Plan, "Result", dict[str, Any]]:
-    """The bound plan, its fit, and the future values under the keywords that a forecast takes."""
+    """The bound plan, its fit, and the future values under the keywords that a forecast takes.
+
+    ``columns`` are those of ``file``, if it has been read.
+    """
     if future == file == "-":
         raise Refusal("only one of FILE and --future can be standard input")
     for keyword in plan.given.keys() & _FORECASTING_INPUTS if future else ():
         raise Refusal(f"{flag(keyword)} is for forecasting the inputs, which --future gives")
-    columns = read_columns(file, reading, [plan.family], plan.given)
+    columns = columns or read_columns(file, reading, [plan.family], plan.given)
     plan = plan.bound(columns)
     if future is None:
         return plan, plan.fit(columns.y, columns.outside, progress=True), {}

@@ -10,7 +10,7 @@ from refimpl.cli.console import flag
 from refimpl.cli.families import FAMILIES
 from refimpl.cli.family import Family
 from refimpl.cli.help import HeadedOption
-from refimpl.cli.values import ChoiceByName, Numbers, merged, one_of
+from refimpl.cli.values import ChoiceByName, Numbers, WordOrNumber, merged, one_of
 
 Settings = dict[str, Any]
 
@@ -30,6 +30,11 @@ def _splines(context: click.Context, parameter: click.Parameter, names: Sequence
     return False if tuple(names) == ("none",) else list(names) or None
 
 
+def _terms(context: click.Context, parameter: click.Parameter, lists: Sequence[str]) -> Any:
+    terms = [term for text in lists for term in text.lower().removesuffix(",").split(",")]
+    return [int(term) if term.strip().isdecimal() else term.strip() for term in terms] or None
+
+
 def _knots(context: click.Context, parameter: click.Parameter, given: Sequence[Any]) -> Any:
     """By term, or else the last one given, as for any other flag."""
     by_term = any(isinstance(each, dict) for each in given)
@@ -40,9 +45,27 @@ _LAGS = _by_name(Numbers(by_regime=True, by_name=True))
 _BREAKS = _by_name(Numbers(fractions=True, by_name=True, counts_or_positions=True))
 _KNOTS = _by_name(Numbers(by_name=True)) | {"callback": _knots}
 _BANDWIDTH = Numbers(fractions=True, by_regime=True, words=("rule-of-thumb", "cross-validation"))
+_TRANSFORMS = ("none", "log", "sqrt", "box-cox")
+_SEASONS = ("month", "quarter", "week", "day-of-year", "day-of-week", "time-of-day", "time-of-week")
 
 # By heading and keyword: the help, and the settings for click.
 _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
+    "Preparing the series, for any model": {
+        "transform": (
+            "log, sqrt, a Box-Cox power such as 0.3, box-cox to estimate one, or none.",
+            {"type": WordOrNumber(float, *_TRANSFORMS), "metavar": "NAME"},
+        ),
+        "seasonal_difference": (
+            "Subtract the value this many rows before, such as 12 for months.",
+            {"type": int, "metavar": "PERIOD"},
+        ),
+        "difference": ("Subtract the value before, D times.", {"type": int, "metavar": "D"}),
+        "seasonal_means": (
+            f"Subtract the means by {', '.join(_SEASONS)}, or place in a cycle of so many rows.",
+            {"type": WordOrNumber(int, *_SEASONS), "metavar": "SEASON"},
+        ),
+        "raw_regressors": ("Take no differences or means of regressors and inputs.", _SWITCH),
+    },
     "Specification": {
         "lags": (
             "2 is lags 1 and 2; 1,2,12 is those; 1,2/1 is by regime. Default: 1. For transfer they "
@@ -50,11 +73,24 @@ _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
             _LAGS,
         ),
         "order": ("Default: 1,0,1.", {"type": Numbers(always_list=True), "metavar": "P,D,Q"}),
-        "trend": ("The intercept.", one_of("constant", "common", "none")),
+        "seasonal_order": (
+            "0,1,1,12 with --order 0,1,1 is the airline model.",
+            {"type": Numbers(always_list=True), "metavar": "P,D,Q,PERIOD"},
+        ),
+        "drift": ("Add a steady rise or fall per step.", _SWITCH),
+        "trend": (
+            "The intercept; linear adds a slope on time.",
+            one_of("constant", "common", "none", "linear"),
+        ),
         "delay": ("The lag of the threshold or functional variable. Default: 1.", _WHOLES),
         "momentum": ("Use that variable's change over so many steps.", _WHOLES),
         "regimes": ("Default: 2.", _WHOLE),
-        "trim": ("The least share of the rows on each side of a break.", _NUMBER),
+        "transition": ("Default: logistic.", one_of("logistic", "exponential")),
+        "common": (
+            "The terms that all regimes share: const, trend, lags, exog, or a lag's number.",
+            {"metavar": "LIST", "multiple": True, "callback": _terms},
+        ),
+        "trim": ("The least share of the rows on each side of a break or a location.", _NUMBER),
         "splines": ("An input or term to curve, or none.", _NAMES | {"callback": _splines}),
         "cutoffs": ("By term: how many to estimate (temp=1), or where (temp=-1.5).", _BREAKS),
         "ar_order": ("Of the errors. A spline fit compares several.", _WHOLES),
@@ -83,12 +119,25 @@ _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
             one_of("aic", "aicc", "bic", "tsay"),
         ),
         "delays": ("The delays that --select tries.", _WHOLES),
+        "regime_orders": ("Let --select try each of these orders in each regime.", _WHOLES),
+        "objective": (
+            "What thresholds optimise. likelihood gives each regime its own variance.",
+            one_of("ssr", "likelihood"),
+        ),
+        "standard_errors": (
+            "How they treat the error variance.",
+            one_of("classical", "regime", "robust", "hc0", "hc1"),
+        ),
         "with_noise": ("Let --select score splines under the ARMA noise.", _SWITCH),
         "select_with_ar": ("Compare splines by their fits with AR errors.", _SWITCH),
         "thresholds": ("Use these, and search for none.", _LIST),
-        "search": ("For two thresholds.", one_of("exhaustive", "sequential")),
-        "fixed": ("Use these coefficients, and estimate none.", _LIST),
-        "degree": ("Of the splines.", _by_name(Numbers(by_name=True))),
+        "search": (
+            "sequential is for two thresholds; smooth passes over steps and edges.",
+            one_of("exhaustive", "sequential", "smooth"),
+        ),
+        "start": ("Descend from this gamma and location, and search no further.", _LIST),
+        "fixed": ("Use these coefficients, or this gamma and location, as they are.", _LIST),
+        "degree": ("Of the splines, or of EXPAR's factor.", _by_name(Numbers(by_name=True))),
         "knots": ("How many, both ends included; or by term. Default: the best of 2-6.", _KNOTS),
         "knot_positions": ("The knots, both ends included.", _LIST),
         "interior_knots": ("How many; or for transfer, where.", _BREAKS),
@@ -115,6 +164,7 @@ _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
         "min_size": ("The fewest rows in that window.", _WHOLE),
     },
 }
+PREPARATION = tuple(next(iter(_FLAGS.values())))
 _ESTIMATORS = [*dict.fromkeys(n for each in FAMILIES.values() for n in each.estimators if n)]
 
 
@@ -155,7 +205,7 @@ def model_options(*, several: bool = False, required: bool = True, **aliases: st
                     *[flag(keyword), *([aliases[keyword]] if keyword in aliases else []), keyword],
                     cls=HeadedOption,
                     heading=heading,
-                    help=f"{text} [{', '.join(users)}]",
+                    help=text if keyword in PREPARATION else f"{text} [{', '.join(users)}]",
                     **settings,
                     **({"default": None} if settings is _SWITCH else {}),
                 )(with_model)

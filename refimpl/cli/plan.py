@@ -9,13 +9,16 @@ from refimpl.cli.columns import SERIES_KEYWORDS, STATE_KEYWORDS, Columns
 from refimpl.cli.console import Refusal, flag, on_terminal, working
 from refimpl.cli.families import FAMILIES
 from refimpl.cli.family import Call, Family, Keywords
-from refimpl.cli.model_flags import keywords_of
+from refimpl.cli.model_flags import PREPARATION, keywords_of
 from refimpl.cli.values import typed
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from refimpl.base import Result
+
+# What every model takes.
+SHARED = (*PREPARATION, "missing")
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Plan:
     @property
     def keywords(self) -> list[str]:
         words = f"{self.family.keywords} {self.call.keywords}".split()
-        return [*dict.fromkeys(words), *["select"] * self.searches]
+        return [*dict.fromkeys([*words, *SHARED]), *["select"] * self.searches]
 
     @property
     def name(self) -> str:
@@ -71,8 +74,20 @@ class Plan:
 
     @property
     def flags(self) -> str:
-        """Its flags as they would be typed, apart from --model and --estimator."""
-        return " ".join(typed(flag(keyword), value) for keyword, value in self.given.items())
+        """Its flags as they would be typed, apart from --model, --estimator and the shared."""
+        return as_flags({key: each for key, each in self.given.items() if key not in SHARED})
+
+    @property
+    def shared(self) -> dict[str, Any]:
+        """Its preparation, and what it does with holes."""
+        return {key: self.given[key] for key in SHARED if key in self.given}
+
+    @property
+    def preparation(self) -> dict[str, Any]:
+        """The keywords of ``Prepared``, without those that change nothing."""
+        given = {key: self.given[key] for key in PREPARATION if key in self.given}
+        idle = {"transform": "none", "difference": 0}
+        return {key: each for key, each in given.items() if each != idle.get(key)}
 
     def bound(self, columns: Columns) -> Self:
         """The plan with its names spelled as the table has them, and its default series."""
@@ -83,7 +98,11 @@ class Plan:
         for keyword in SERIES_KEYWORDS:
             for name in set(given.get(keyword, ())) & set(columns.modelled):
                 raise Refusal(f"{name!r} cannot be both modelled and one of {flag(keyword)}")
-        return replace(self, given=given)
+        if "raw_regressors" in given and not (
+            given.keys() & SERIES_KEYWORDS and self.preparation.keys() & PREPARATION[1:-1]
+        ):
+            raise Refusal("--raw-regressors is for regressors under a difference or seasonal means")
+        return replace(self, given=given | columns.holes)
 
     def outside_columns(self, modelled: Collection[str]) -> list[str]:
         """The columns that a bound plan reads but does not model."""
@@ -92,18 +111,20 @@ class Plan:
         ]
         return [*dict.fromkeys(n for n in names if isinstance(n, str) and n not in modelled)]
 
-    def fit(
-        self, y: "pd.DataFrame", outside: "pd.DataFrame", *, progress: bool = False
-    ) -> "Result":
-        """Fit a bound plan."""
-        own = self.call.keywords.split()
+    def model(self, y: "pd.DataFrame", outside: "pd.DataFrame") -> Any:
+        """A bound plan's model of these rows."""
         specification = {
             key: self._argument(key, value, outside)
             for key, value in self.given.items()
-            if key not in (*own, "select")
+            if key not in (*self.call.keywords.split(), *PREPARATION, "select")
         }
         specification = {**self.family.defaults(specification), **specification}
         model = getattr(refimpl, self.family.model)(y, **specification)
+        return refimpl.Prepared(model, **self.preparation) if self.preparation else model
+
+    def fit(self, y: "pd.DataFrame", outside: "pd.DataFrame", *, progress: bool = False) -> Any:
+        """Fit a bound plan."""
+        own, model = self.call.keywords.split(), self.model(y, outside)
         options = {
             key.removeprefix("fit_").removeprefix("pilot_"): self.given[key]
             for key in own
@@ -144,6 +165,17 @@ class Plan:
         if keyword in self.family.required.split():
             raise Refusal(f"{flag(keyword)} must be another column than {given!r}")
         return given if self.family.several else None
+
+
+def as_flags(given: Keywords) -> str:
+    """Keywords as they would be typed."""
+    return " ".join(typed(flag(keyword), value) for keyword, value in given.items())
+
+
+def innermost(fit: Any) -> "Result":
+    """The fit that holds the estimates: under a preparation, that of the prepared series."""
+    result: Result = getattr(fit, "inner", fit)
+    return result
 
 
 def check_flags(plans: Sequence[Plan], given: Keywords) -> None:

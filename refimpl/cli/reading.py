@@ -40,8 +40,8 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "duplicates": ("Rows that share a time.", one_of("refuse", "first", "last", "mean")),
     "gaps": ("Times that have no row.", one_of("refuse", "keep", "nan", "interpolate")),
     "missing": (
-        "Missing values. drop suits holidays.",
-        one_of("refuse", "keep", "interpolate", "drop"),
+        "Missing values. skip fits around them, and around absent times; drop suits holidays.",
+        one_of("refuse", "skip", "keep", "interpolate", "drop"),
     ),
     "missing_code": ("A cell that means missing, such as -999; repeatable.", _several("VALUE")),
     "real_value": ("A value that only looks like such a code; repeatable.", _several("VALUE")),

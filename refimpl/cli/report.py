@@ -7,24 +7,27 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 from refimpl.cli.output import flattened
+from refimpl.cli.plan import Plan, innermost
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from refimpl.base import Result
-    from refimpl.cli.plan import Plan
     from refimpl.core.types import Labelled
 
 
-def describe(plan: "Plan", fit: "Result") -> dict[str, Any]:
+def describe(plan: Plan, fit: "Result") -> dict[str, Any]:
     """What was fitted, for JSON."""
+    power = getattr(fit, "power", None)
+    preparation = {**plan.preparation, "power": power} if plan.preparation else None
     return {
         "model": plan.family.name,
         "estimator": plan.estimator or None,
         "title": fit.summary().title,
         "series": fit.model.data.columns,
         "outside_series": {key: each.columns for key, each in fit.model.outside_series.items()},
-        "specification": fit.model.specification,
+        "specification": innermost(fit).model.specification,
+        "preparation": preparation,
         "options": {
             key: plan.given[key] for key in plan.call.keywords.split() if key in plan.given
         },
@@ -37,7 +40,20 @@ def headline(fit: "Result") -> str:
     first, last = flattened(model.data.iloc[[0, -1], :0]).iloc[:, 0]
     outside = dict.fromkeys(name for each in model.outside_series.values() for name in each)
     given = f" given {', '.join(outside)}" if outside else ""
-    return f"{fit.summary().title}, for {', '.join(model.data)}{given}, {first} to {last}."
+    text = f"{fit.summary().title}, for {', '.join(model.data)}{given}, {first} to {last}."
+    if innermost(fit) is not fit:
+        text += f" Preparation: {fit.summary().facts['Preparation']}."
+    return text
+
+
+def holes_note(fit: "Result") -> list[str]:
+    """How much --missing skip left out."""
+    frames = [fit.model.data, *fit.model.outside_series.values()]
+    holes = sum(frame.isna().any(axis=1) for frame in frames) > 0
+    if not fit.model.has_holes:
+        return []
+    count, rows = holes.sum(), len(holes)
+    return [f"{count:,} of the {rows:,} rows lack a value. The fit uses {fit.nobs:,} rows."]
 
 
 def side_by_side(label: str = "time", /, **parts: "Labelled") -> "pd.DataFrame":
@@ -61,7 +77,8 @@ def side_by_side(label: str = "time", /, **parts: "Labelled") -> "pd.DataFrame":
 def table_text(table: "pd.DataFrame", spread: float, *, index: bool = True) -> str:
     """A table whose numbers show ``spread`` to four digits."""
     digits = 3 - math.floor(math.log10(spread)) if 0 < spread < math.inf else 3
-    largest = table.select_dtypes("number").abs().to_numpy().max(initial=0)
+    sizes = table.select_dtypes("number").abs().to_numpy()
+    largest = sizes[sizes < math.inf].max(initial=0)
     style = f"{{:.{max(digits, 0)}f}}" if digits <= 9 and largest < 1e15 else "{:.6g}"
     flat = flattened(table, index=index)
     return str(flat.to_string(index=False, float_format=style.format, col_space=8))

@@ -11,6 +11,7 @@ import click
 
 import refimpl
 from refimpl.cli import contest, drawing, origins, verdict
+from refimpl.cli.advice import advise
 from refimpl.cli.columns import SERIES_KEYWORDS, STATE_KEYWORDS, Columns, read_columns
 from refimpl.cli.console import Refusal, on_terminal
 from refimpl.cli.families import FAMILIES
@@ -18,7 +19,7 @@ from refimpl.cli.family import Keywords
 from refimpl.cli.help import GroupedCommand
 from refimpl.cli.model_flags import model_options, models_help
 from refimpl.cli.output import Outputs, iso_labels, output_options
-from refimpl.cli.plan import Plan
+from refimpl.cli.plan import Plan, as_flags
 from refimpl.cli.reading import reading_options
 from refimpl.cli.report import paragraph
 
@@ -44,7 +45,7 @@ Examples:
       --lags 2 --steps 3 --plot errors.png
   refimpl select river.csv --column flow --inputs temp --known-ahead
 """
-_DEFAULT_PATHS = 200
+_DEFAULT_PATHS, _PATHS_FOR_ONE_STEP = 200, 1000
 # A model that fails at more of the origins is left out, so that it does not cost the rest theirs.
 _MOST_FAILURES = 0.1
 # In multiples of the last value's RMSE.
@@ -95,12 +96,15 @@ def select(
     size, flags["stride"] = origins.place(
         columns.table.index, steps, flags["train_size"], flags["stride"]
     )
-    pilot = contest.pilot_settings(columns.y.iloc[:size], given)
+    pilot = contest.pilot_settings(columns.y.iloc[:size], given, plans[0].shared)
     order = pilot.get("lags") or contest.longest_lag(given.get("lags", 1))
     plans = [contest.with_pilot(plan, pilot, order) for plan in plans]
     entrants = contest.benchmarks(plans, columns, size) | {plan.name: plan for plan in plans}
     settings = _settings(entrants, columns, size, flags)
+    first = next(iter(entrants.values()))
+    whole = first.model(columns.y, columns.outside)  # A series that cannot be prepared ends here.
     evaluation = _evaluate(entrants, columns, settings)
+    advise(first, entrants["arx"].model(columns.y, columns.outside) if "arx" in entrants else whole)
 
     tried = [name for name, plan in entrants.items() if not plan.linear]
     loss = verdict.losses(evaluation, evaluation.models[0])
@@ -117,6 +121,7 @@ def select(
             **{key: value for key, value in settings.items() if key != "jobs"},
             "models": {name: {"linear": p.linear, **p.given} for name, p in entrants.items()},
             "origins": iso_labels(evaluation.common_origins),
+            "passed_over": len(evaluation.passed_over),
             "scores": scores,
             "verdict": asdict(result),
         },
@@ -128,9 +133,17 @@ def _settings(
     entrants: Mapping[str, Plan], columns: Columns, size: int, flags: Keywords
 ) -> dict[str, Any]:
     """The keywords of ``rolling_origin``."""
-    draws = flags["steps"] > 1 or flags["paths"] is not None or flags["seed"] is not None
+    # One step's mean needs no paths, unless a transform must be undone.
+    transformed = any("transform" in plan.preparation for plan in entrants.values())
+    asked = flags["paths"] is not None or flags["seed"] is not None
+    draws = flags["steps"] > 1 or transformed or asked
     method = flags["method"] or ("bootstrap" if draws else "naive")
-    methods = {name: "naive" if plan.linear else method for name, plan in entrants.items()}
+    methods = {
+        name: "naive"
+        if plan.linear and (plan.family.exact_intervals or not transformed)
+        else method
+        for name, plan in entrants.items()
+    }
     drawing.check_drawing(list(entrants.values()), list(methods.values()), flags)
     reads_outside = any(plan.outside_columns(columns.modelled) for plan in entrants.values())
     if flags["known_ahead"] and not reads_outside:
@@ -140,9 +153,11 @@ def _settings(
         "train_size": size,
         "window": "fixed" if flags["fixed_window"] else "expanding",
         "method": methods,
-        "paths": flags["paths"] or _DEFAULT_PATHS,
+        "paths": flags["paths"]
+        or (_PATHS_FOR_ONE_STEP if flags["steps"] == 1 and transformed else _DEFAULT_PATHS),
         "seed": flags["seed"] or drawing.DEFAULT_SEED,
         "outside": flags["outside"] or "clip",
+        **columns.holes,
     }
 
 
@@ -253,6 +268,10 @@ def _text(
         f"RMSE of forecasts {ahead} ahead, from {len(scored)} origins{apart}, {first} to {last} "
         f"({setting[0]}){known}."
     )
+    if shared := next(iter(entrants.values())).shared:
+        intro += f" Every model has {as_flags(shared)}, and is scored in the original units."
+    if evaluation.passed_over:
+        intro += f" Holes spoiled {len(evaluation.passed_over)} more origins, for all models alike."
     lines = [["model", *series, f"over {benchmark}", "flags"]]
     for name, ratio in (
         ((loss.mean() / loss[benchmark].mean()) ** 0.5).fillna(1.0).sort_values().items()

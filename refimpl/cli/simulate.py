@@ -70,6 +70,7 @@ _MOST_DRAWN = 50
 @drawing.seed_option
 @drawing.future_option
 @drawing.method_option(drawing.SIMULATED, "bootstrap")
+@drawing.residuals_option
 @drawing.outside_option
 @output_options(csv="the paths", plot=f"the first {_MOST_DRAWN} paths")
 @reading_options
@@ -140,6 +141,7 @@ def _of_fit(
     draws: Keywords,
     future: str | None,
     method: str | None,
+    residuals: str | None,
     outside: str | None,
 ) -> "Simulated":
     import pandas as pd
@@ -148,6 +150,7 @@ def _of_fit(
 
     plan, fit, ahead = fit_with_future(plan, file, future, reading)
     options: dict[str, Any] = {"method": method or "bootstrap", "outside": outside or "clip"}
+    options |= drawing.resampling(fit, options["method"], residuals)
     with working("Simulating"):
         result = fit.forecast(**draws, **options, **ahead)
     if result.discarded:

@@ -82,6 +82,22 @@ class Numbers(click.ParamType):
         return " or ".join([number, "a list such as 1,2,12", *self.words])
 
 
+class WordOrNumber(click.ParamType):
+    """One of the words, or else a number of that kind."""
+
+    name = "word or number"
+
+    def __init__(self, kind: type, *words: str) -> None:
+        self.kind, self.words = kind, words
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        text = str(value).strip().lower()
+        try:
+            return text if text in self.words else self.kind(text)
+        except ValueError:
+            self.fail(f"{value!r} is not {', '.join(self.words)} or a number.", param, ctx)
+
+
 class ChoiceByName(click.Choice):
     """One of the choices, or ``NAME=CHOICE``."""
 

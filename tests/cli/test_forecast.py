@@ -12,12 +12,13 @@ DRIVEN = "forecast river.csv --column flow --model tar --threshold-variable temp
 def test_the_table_continues_the_dates_and_repeats(run, sst):
     line = "forecast sst.csv --column SST --model tar --lags 2 --steps 3"
     result = run(line)
-    wanted = ri.TAR(sst, 2).fit().forecast(3, method="bootstrap", seed=0).to_frame()
+    wanted = ri.TAR(sst, 2).fit().forecast(3, method="bootstrap", seed=0, by_regime=True)
+    wanted = wanted.to_frame()
     rows = [each.split() for each in result.stdout.splitlines()[3:7]]
     assert rows[0] == ["date", "mean", "lower", "upper"]
     assert [row[0] for row in rows[1:]] == ["2011-01-01", "2011-02-01", "2011-03-01"]
     np.testing.assert_allclose(np.array(rows)[1:, 1:].astype(float), wanted, atol=5e-4, rtol=0)
-    assert result.stderr == ""
+    assert "resampled within each regime" in result.stdout
     assert run(line).stdout == result.stdout != run(f"{line} --seed 1").stdout
 
 
@@ -101,7 +102,7 @@ def test_a_runaway_gives_way_to_the_penalised_fit_only_if_no_rule_was_given(run)
 
 def test_a_model_with_no_penalised_fit_drops_its_runaway_paths(run):
     ri.datasets.lynx().iloc[:80].to_csv("lynx.csv")
-    line = "forecast lynx.csv --model tar --lags 3 --steps 6 --paths 200"
+    line = "forecast lynx.csv --model tar --lags 3 --steps 6 --paths 200 --residuals pooled"
     assert run.json(line)["outside"] == "discard"
     assert "--outside discard is used" in run(line).stderr
 

@@ -73,6 +73,7 @@ def test_each_command_reaches_each_estimator(run, name, estimator):
 )
 @pytest.mark.filterwarnings("ignore::refimpl.RefimplWarning")
 def test_flags_give_the_forecast_of_their_keywords(run, sst, flags, expected):
+    flags += " --residuals pooled" * flags.startswith("tar")
     rows = run.json(f"forecast sst.csv --model {flags} --steps 2 --seed 4 --level 0.8")["forecast"]
     wanted = expected(sst).forecast(2, method="bootstrap", seed=4).to_frame(0.8)
     np.testing.assert_allclose(pd.DataFrame(rows)[wanted.columns], wanted, rtol=1e-12)
@@ -125,7 +126,9 @@ def test_names_in_flags_become_series(run, river, flags, expected):
 def test_the_flags_are_the_python_keywords(name):
     family = FAMILIES[name]
     model = getattr(ri, family.model)
-    assert {*inspect.signature(model).parameters} - {"y"} == {*family.keywords.split()}
+    assert {*inspect.signature(model).parameters} - {"y", "missing"} == {
+        *family.keywords.split()
+    } - {"missing"}
     without_flag = {"self", "progress", "covariance", "regimes"}
     backfitted_only = {"smoother", "sequential", "knots", "placement"}
     for estimator in family.estimators.values():
@@ -135,7 +138,9 @@ def test_the_flags_are_the_python_keywords(name):
             offered |= {*call.fixed}
             local = call.fixed.get("estimator", "").startswith("local")
             assert taken - without_flag - (backfitted_only if local else set()) <= offered <= taken
-    assert keywords_of(family) <= {each.name for each in main.get_command(None, "fit").params}
+    assert keywords_of(family) - {"missing"} <= {
+        each.name for each in main.get_command(None, "fit").params
+    }
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_nothing_is_written_unless_all_is_made(run, monkeypatch):
 
     monkeypatch.setattr(ri.Forecast, "plot", fail)
     Path("old.csv").write_text("kept")
-    result = run("forecast sst.csv --model ar --csv old.csv --plot a.png", status=130)
+    result = run("forecast sst.csv --model ar --lags 12 --csv old.csv --plot a.png", status=130)
     assert (result.stderr, Path("old.csv").read_text()) == ("Interrupted.\n", "kept")
 
 

@@ -39,7 +39,7 @@ def test_a_forecast_without_a_plot_loads_no_plotting():
 def test_a_console_that_is_not_utf8(sst):
     sst.rename("水温").to_csv("sst.csv")
     result = subprocess.run(
-        [*COMMAND, "forecast", "sst.csv", "--model", "ar", "--csv", "out.csv"],
+        [*COMMAND, "forecast", "sst.csv", "--model", "ar", "--lags", "12", "--csv", "out.csv"],
         capture_output=True,
         env={**os.environ, "PYTHONIOENCODING": "cp1252"},
     )
@@ -52,7 +52,7 @@ def test_a_console_that_is_not_utf8(sst):
 def test_a_closed_pipe_is_quiet_and_costs_no_file():
     reader, writer = os.pipe()
     os.close(reader)
-    arguments = ["fit", "sst.csv", "--model", "ar", "--csv", "-", "--json", "fit.json"]
+    arguments = "fit sst.csv --model ar --lags 12 --csv - --json fit.json".split()  # noqa: SIM905
     result = subprocess.run([*COMMAND, *arguments], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert result.stderr == b""

@@ -77,7 +77,7 @@ def test_a_given_start_or_stride_places_the_origins():
 
 
 def test_long_work_states_its_time(run, monkeypatch):
-    line = "select sst.csv --model tar --lags 1 --train-size 62"
+    line = "select sst.csv --model tar --lags 12, --train-size 62"
     for seconds, words in ((0.1, ""), (12, "10 origins will take about 2 minutes")):
         clock = SimpleNamespace(perf_counter=itertools.count(0, seconds).__next__)
         monkeypatch.setattr(origins, "time", clock)
