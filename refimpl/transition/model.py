@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from refimpl.core.checks import (
-    TRENDS,
     check_candidates,
     check_choice,
     check_integer,
@@ -22,6 +22,7 @@ from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Data, Vector
 from refimpl.plain import transition as definition
 from refimpl.plain.regression import information_criterion
+from refimpl.threshold.specification import shared_times
 from refimpl.transition.estimation import LOCATED, SEARCHES, Estimate
 from refimpl.transition.result import TransitionResult
 from refimpl.transition.specification import TransitionSpecification
@@ -102,16 +103,16 @@ class TransitionModel(TransitionSpecification):
         if delays is None:
             delays = range(min(delay, 1), max(order, delay) + 1)
         delays = check_candidates(delays, "delays")
-        widest = self.respecified(delay=max(delays))
-        scores = {}
-        for lags in self.lags:
-            for delay in delays:
-                model = self.respecified(lags=lags, delay=delay)
-                rows = model.rows(model.sample(start=widest.start))
-                found = rows.estimate(trim, search)
-                resid, count = rows.solve(found.at, known=True)[1], len(model.parameter_names)
-                score = information_criterion(criterion, log_variance(resid), len(resid), count)
-                scores[lags, delay] = (found.status, score)
+        models = {
+            key: self.respecified(lags=key[0], delay=key[1]) for key in product(self.lags, delays)
+        }
+        times, scores = shared_times(list(models.values())), {}
+        for key, model in models.items():
+            rows = model.rows(model.sample(times=times))
+            found = rows.estimate(trim, search)
+            resid, count = rows.solve(found.at, known=True)[1], len(model.parameter_names)
+            score = information_criterion(criterion, log_variance(resid), len(resid), count)
+            scores[key] = (found.status, score)
         index = pd.MultiIndex.from_tuples(list(scores), names=["lags", "delay"])
         table = pd.DataFrame(list(scores.values()), index=index, columns=["status", criterion])
         best = dict(zip(index.names, table[criterion].idxmin(), strict=True))
@@ -145,7 +146,7 @@ class STAR(TransitionModel):
         The same in both regimes.
     transition : {"logistic", "exponential"}
         ``G = 1 / (1 + exp(-γ (z - c)))`` or ``G = 1 - exp(-γ (z - c)²)``. c is the location.
-    threshold_variable, delay, momentum, trend, exog, exog_lags
+    threshold_variable, delay, momentum, trend, exog, exog_lags, common, missing
         As for :class:`TAR`.
     """
 
@@ -161,6 +162,8 @@ class STAR(TransitionModel):
         trend: str = "constant",
         exog: Data | None = None,
         exog_lags: Any = 0,
+        common: Any = None,
+        missing: str = "refuse",
     ) -> None:
         super().__init__(
             y,
@@ -172,6 +175,8 @@ class STAR(TransitionModel):
             trend=trend,
             exog=exog,
             exog_lags=exog_lags,
+            common=common,
+            missing=missing,
         )
         self.specification["transition"] = transition
 
@@ -189,7 +194,7 @@ class EXPAR(TransitionModel):
         0 leaves c out, as Patrick, Harvill and Sims (2015), Example 4.2, does.
     trend : {"none", "constant"}
         The intercept does not vary.
-    threshold_variable, delay, momentum, exog, exog_lags
+    threshold_variable, delay, momentum, exog, exog_lags, common, missing
         As for :class:`TAR`.
     """
 
@@ -205,6 +210,8 @@ class EXPAR(TransitionModel):
         trend: str = "none",
         exog: Data | None = None,
         exog_lags: Any = 0,
+        common: Any = None,
+        missing: str = "refuse",
     ) -> None:
         degree = check_integer(degree, "degree", maximum=1)
         super().__init__(
@@ -214,8 +221,12 @@ class EXPAR(TransitionModel):
             threshold_variable=threshold_variable,
             delay=delay,
             momentum=momentum,
-            trend="none" if check_choice(trend, "trend", TRENDS) == "none" else "common",
+            trend="none"
+            if check_choice(trend, "trend", ("none", "constant")) == "none"
+            else "common",
             exog=exog,
             exog_lags=exog_lags,
+            common=common,
+            missing=missing,
         )
         self.specification |= {"degree": degree, "trend": trend}

@@ -30,8 +30,8 @@ _WORDS = {
 _TROUBLE = {
     "step": "the transition runs to a step: too few rows lie on its slope to tell its shape. Its "
     "standard errors are infinite, and the coefficients' take it as known",
-    "edge": "the transition runs to the edge of the data, where one regime rests on few rows or "
-    "none. The standard errors are infinite, and forecasts that get there can be wild",
+    "edge": "the transition runs to the edge of the data, or of what trim allows. The standard "
+    "errors are infinite, and a regime that rests on few rows can forecast wildly",
     "flat": "the transition flattens out, so that only a polynomial in the threshold variable is "
     "left of it. The coefficients mean nothing, and the standard errors are infinite",
     "stopped": "the search stopped before it converged, so the standard errors are infinite",
@@ -120,12 +120,7 @@ class TransitionResult(ParametricResult):
         elif self.status == "edge" and not self.trim:
             advice += ["trim=0.15"]
         advice += ["a TAR"] * (self.status == "step")
-        text = _TROUBLE[self.status]
-        if self.status == "edge" and self.trim:
-            text = text.replace("the data", "the trimmed data").replace(
-                ", where one regime rests on few rows or none", ""
-            )
-        text += ". No smooth minimum was found" * (self.search == "smooth")
+        text = _TROUBLE[self.status] + ". No smooth minimum was found" * (self.search == "smooth")
         return text + f". Try {' or '.join(advice)}" * bool(advice)
 
     @property
@@ -190,7 +185,7 @@ class TransitionResult(ParametricResult):
     def _functions(self, z: Vector) -> Matrix:
         """The coefficient of each regressor, (value of z, regressor)."""
         terms, params, sets = self.model.terms, self.params.to_numpy(), len(self.model.sets)
-        shared, varying = (part[0] for part in self.model.split(np.arange(len(terms.names))[None]))
+        shared, varying = list(terms.common), list(terms.columns[0])
         own = params[len(shared) :][: sets * len(varying)].reshape(sets, -1)
         functions = np.empty((len(z), len(terms.names)))
         functions[:, shared], functions[:, varying] = params[: len(shared)], self._weights(z) @ own
@@ -208,13 +203,14 @@ class TransitionResult(ParametricResult):
             outside = model.extend("threshold_variable", future, steps, model.state.delay)[:, 0]
         if model.exog is not None:
             exog = model.extend("exog", future, steps, min(lag for lag, _ in model.terms.exog))
-        end, z = len(model.data), self.threshold_values
+        end, z, variable = len(model.data), self.threshold_values, model.anchored_state(())
+        shift = self._time_shift(model) if model.trend == "linear" else 0
 
         def state(histories: Array, step: int) -> Vector:
-            return model.state.upcoming(histories, outside, end + step)
+            return variable.upcoming(histories, outside, end + step)
 
         def mean(histories: Array, state: Vector, step: int) -> Matrix:
-            regressors = model.terms.upcoming(histories, exog, end + step)
+            regressors = model.terms.upcoming(histories, exog, end + step, shift)
             return np.sum(regressors * self._functions(state), axis=1, keepdims=True)
 
         return engine.Process(model.values[end - model.start :], mean, state, (z.min(), z.max()))
@@ -230,11 +226,15 @@ class TransitionResult(ParametricResult):
             found = rows.estimate(self.trim, "exhaustive", at if follow else None)
         return self.of(model, rows, found, self.search, self.trim)
 
-    def _point_forecast(self, model: Any, *arguments: Any) -> engine.Trajectories:  # type: ignore[override]
-        return self._watched(model, super()._point_forecast(model, *arguments))
+    def _point_forecast(
+        self, model: Any, steps: int, future: Future, method: str, outside: str
+    ) -> engine.Trajectories:
+        return self._watched(model, super()._point_forecast(model, steps, future, method, outside))
 
-    def _simulate(self, model: Any, *arguments: Any) -> engine.Trajectories:  # type: ignore[override]
-        return self._watched(model, super()._simulate(model, *arguments))
+    def _simulate(
+        self, model: Any, future: Future, draws: engine.Draws, outside: str
+    ) -> engine.Trajectories:
+        return self._watched(model, super()._simulate(model, future, draws, outside))
 
     def _watched(self, model: Any, run: engine.Trajectories) -> engine.Trajectories:
         """A regime that rests on few rows can throw a path while z is still within its range."""

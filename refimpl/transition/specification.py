@@ -2,13 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
 from refimpl.core.checks import check_sample
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import check_varies
 from refimpl.core.least_squares import check_full_rank
-from refimpl.core.types import Data, Matrix
+from refimpl.core.types import Data
 from refimpl.threshold.sample import Sample
 from refimpl.threshold.specification import ThresholdSpecification
 from refimpl.threshold.terms import is_per_regime
@@ -42,18 +40,13 @@ class TransitionSpecification(ThresholdSpecification):
     @property
     def parameter_names(self) -> list[tuple[int | str, str]]:
         """The shared coefficients, each set, and the transition."""
-        shared, varying = (part[0] for part in self.split(np.array([self.terms.names], object)))
+        names, shared, varying = self.terms.names, self.terms.common, self.terms.columns[0]
         transition = ("gamma", "location") if self.form in LOCATED else ("gamma",)
         return [
-            *(("all", name) for name in shared),
-            *((each, name) for each in self.sets for name in varying),
+            *(("all", names[j]) for j in shared),
+            *((each, names[j]) for each in self.sets for j in varying),
             *(("transition", name) for name in transition),
         ]
-
-    def split(self, regressors: Matrix) -> tuple[Matrix, Matrix]:
-        """The columns whose coefficients are constant, and those whose coefficients vary."""
-        varying = list(self.terms.columns[0])
-        return np.delete(regressors, varying, axis=1), regressors[:, varying]
 
     def rows(self, sample: Sample) -> Rows:
         """A sample of this model, checked."""
@@ -64,5 +57,7 @@ class TransitionSpecification(ThresholdSpecification):
             )
         check_full_rank(sample.regressors, self.terms.names)
         check_varies(sample.state, "the threshold variable")
-        shared, varying = self.split(sample.regressors)
+        shared, varying = (
+            sample.regressors[:, list(j)] for j in (sample.common, sample.columns[0])
+        )
         return Rows(sample.response[:, 0], varying, shared, sample.state, self.form)

@@ -2,7 +2,7 @@
 
 from refimpl.cli.family import Call, Estimator, Family
 
-_SHARED = "lags threshold_variable delay momentum trend exog exog_lags"
+_SHARED = "lags threshold_variable delay momentum trend exog exog_lags common"
 
 
 def _estimators(search: str) -> dict[str, Estimator]:
