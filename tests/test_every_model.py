@@ -24,6 +24,8 @@ VALUES = np.round(100 * nonlinear(np.random.default_rng(0), N + STEPS, 4))
 
 # Each takes a series y, a table of two series, and two outside series x and z.
 FITS = {
+    "star": lambda y, table, x, z: ri.STAR(y, 1, threshold_variable=z, exog=x).fit(),
+    "expar": lambda y, table, x, z: ri.EXPAR(y, 2).fit(),
     "ar": lambda y, table, x, z: ri.AR(y, 2).fit(),
     "ar-yule-walker": lambda y, table, x, z: ri.AR(y, 3).select(method="yule-walker"),
     "arima": lambda y, table, x, z: ri.ARIMA(y, (1, 0, 1), exog=x).fit(),
@@ -163,6 +165,16 @@ def test_a_result_is_frozen_pickles_and_displays(name):
     if isinstance(fit, ri.ParametricResult):
         assert fit.params.index.equals(fit.bse.index) and fit.params.index.equals(fit.pvalues.index)
         assert fit.aic < fit.bic
+        variances = np.sort(fit.bse.to_numpy().ravel() ** 2)
+        np.testing.assert_allclose(np.sort(np.diag(fit.covariance)), variances, rtol=1e-8)
+
+
+@each_fit
+def test_refits_on_its_own_data_give_the_fit_back(name):
+    fit = FITS[name](*arguments(VALUES[:N]))
+    np.testing.assert_allclose(fit._refit(fit.model).resid, fit.resid, rtol=1e-4, atol=1e-3)
+    ahead = forecast(fit, method="bootstrap", paths=20, seed=0, refits=10)
+    assert ahead.refits >= 5 and np.isfinite(ahead.paths).all()
 
 
 SHAPES = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from refimpl.core.bases import truncated_power_basis
 from refimpl.core.types import Matrix, Vector
+from refimpl.plain import transfer
 from refimpl.plain.series import with_trend
 
 
@@ -22,8 +22,7 @@ class Spline:
         return self.degree + len(self.knots)
 
     def __call__(self, x: Vector) -> Matrix:
-        # The terms share one intercept.
-        return truncated_power_basis(x, self.knots, self.degree)[:, 1:]
+        return transfer.columns(x, transfer.Term(0, 0, self.degree, self.knots.tolist()))
 
     def names(self, term: str) -> list[str]:
         powers = [f"{term}^{power}" for power in range(2, self.degree + 1)]

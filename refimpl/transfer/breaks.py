@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.types import Integers, Matrix, Vector
 from refimpl.plain.arma import conditional_least_squares, white_noise
 from refimpl.plain.regression import column_scale
 from refimpl.transfer.additive import Spline, additive_design
@@ -84,6 +84,7 @@ def optimised_knots(
     ar_order: int,
     ma_order: int,
     trim: float,
+    times: Integers | None = None,
 ) -> list[Spline]:
     """Move the knots to lower the squared white noise. The river-flow study, section 4.
 
@@ -93,12 +94,12 @@ def optimised_knots(
     splines, best, lowest = list(splines), list(splines), np.inf
     while True:
         design = additive_design(arguments, splines, trend)
-        fit = conditional_least_squares(response, design, ar_order, ma_order)
+        fit = conditional_least_squares(response, design, ar_order, ma_order, times)
         # A fit starts afresh, so with MA terms it may settle in a worse minimum than the last.
         if (ssr := float(fit.noise @ fit.noise)) >= lowest:
             return best
         best, lowest = list(splines), ssr
-        whiten = partial(white_noise, ar=fit.ar, ma=fit.ma)
+        whiten = partial(white_noise, ar=fit.ar, ma=fit.ma, times=times)
         moved = False
         for j, x in enumerate(arguments.T):
             degree, knots = splines[j].degree, splines[j].knots.copy()

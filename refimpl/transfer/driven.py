@@ -6,7 +6,7 @@ The forecasts are tuned from ``plain.transfer_paths``.
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -27,7 +27,7 @@ from refimpl.core.types import Array, Data, Integers, Matrix, Vector
 from refimpl.forecasting import engine
 from refimpl.linear.ar import AR, ARResult
 from refimpl.plain.series import with_trend
-from refimpl.transfer.terms import Term, by_input, term_values, upcoming_values
+from refimpl.transfer.terms import Term, by_input, term_values
 
 
 class DrivenModel(Model):
@@ -44,10 +44,12 @@ class DrivenModel(Model):
     terms: tuple[Term, ...]
     memory: int
 
-    def __init__(self, y: Data, inputs: Data, input_ar_order: Any, input_trend: Any) -> None:
+    def __init__(
+        self, y: Data, inputs: Data, input_ar_order: Any, input_trend: Any, missing: str
+    ) -> None:
         if inputs is None:
             raise RefimplError(f"{type(self).__name__} needs inputs")
-        super().__init__(y, {"inputs": inputs}, {})
+        super().__init__(y, {"inputs": inputs}, {}, missing)
         self.inputs = self.outside_series["inputs"]
         self.name = str(self.data.columns[0])
         self.input_names = names = [str(column) for column in self.inputs.columns]
@@ -71,22 +73,28 @@ class DrivenModel(Model):
         self.earliest_origin = max(self.memory + noise_lags, *self.input_ar_order.values(), 1)
         self.specification = {
             **options,
+            **self.specification,
             "input_ar_order": self.input_ar_order,
             "input_trend": self.input_trend,
         }
         check_sample(len(self.data), self.earliest_origin, 0)
+        if self.has_holes:
+            self.skip_holes(self.arguments, coefficients=len(terms))
+            self._reach = self.earliest_origin
 
     @property
     def response(self) -> Vector:
         """y over the sample."""
-        return self.values[self.memory :, 0]
+        return self.complete(self.values[self.memory :, 0])
 
     @property
     def arguments(self) -> Matrix:
         """The terms' lagged series over the sample."""
-        return term_values(
-            np.hstack([self.values, self.inputs.to_numpy()]), self.terms, self.memory
-        )
+        return self.complete(term_values(self._table, self.terms, self.memory))
+
+    @property
+    def _table(self) -> Matrix:
+        return np.hstack([self.values, self.inputs.to_numpy()])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -110,9 +118,8 @@ class DrivenResult(ParametricResult):
         fits, model = {}, self.model
         for name, (_, series) in zip(model.input_names, model.inputs.items(), strict=True):
             try:
-                fits[name] = AR(
-                    series, model.input_ar_order[name], trend=model.input_trend[name]
-                ).fit()
+                order, trend = model.input_ar_order[name], model.input_trend[name]
+                fits[name] = AR(series, order, trend=trend, missing=model.missing).fit()
             except RefimplError as error:
                 raise RefimplError(
                     f"the input {name!r} cannot be forecast ({error}): pass its future as inputs="
@@ -151,6 +158,8 @@ class DrivenResult(ParametricResult):
             Forecast less observed: a row for each origin, labelled by the last time that it
             knows, and a column for each step. A step beyond the data's end is NaN, so
             ``(errors**2).mean()`` is the mean squared error of the forecasts that can be judged.
+            So is a step whose y, or whose known inputs, are missing. An origin whose own last
+            rows are not all there has no row.
         """
         model = self._check_history(history)
         n = len(model.data)
@@ -164,18 +173,25 @@ class DrivenResult(ParametricResult):
             )
         check_choice(outside, "outside", ("clip", "extrapolate"))
         origins = np.arange(start, n)
+        if model.has_holes:
+            holes = np.r_[0, np.cumsum(np.isnan(model._table).any(axis=1))]
+            origins = origins[holes[origins] == holes[origins - model.earliest_origin]]
+            if len(origins) == 0:
+                raise RefimplError(f"no origin has its last {model.earliest_origin} rows complete")
         engine.check_size(len(origins), steps, len(model.terms), "origins")
         ahead = origins[:, None] + np.arange(steps)
-        within = np.minimum(ahead, n - 1)
+        within, judged = np.minimum(ahead, n - 1), ahead < n
         if check_flag(known_inputs, "known_inputs"):
             inputs = model.inputs.to_numpy()[within]
+            judged &= np.logical_and.accumulate(~np.isnan(inputs).any(axis=2), axis=1)
+            inputs = np.where(np.isnan(inputs), model.inputs.mean().to_numpy(), inputs)
         else:
             shocks = np.zeros((len(origins), steps, len(model.input_names)))
             inputs = self._forecast_inputs(model, origins, shocks)
         process = self._dynamics(model, origins, inputs, steps)
         run = engine.advance(process, np.zeros((len(origins), steps, 1)), outside=outside)
         return pd.DataFrame(
-            np.where(ahead < n, (run.paths - model.values[within])[:, :, 0], np.nan),
+            np.where(judged, (run.paths - model.values[within])[:, :, 0], np.nan),
             index=model.data.index[origins - 1],
             columns=pd.RangeIndex(1, steps + 1, name="step"),
         )
@@ -189,11 +205,18 @@ class DrivenResult(ParametricResult):
 
         One origin serves any number of paths.
         """
-        past = _windows(model.inputs.to_numpy(), origins, model.memory)
-        inputs = np.hstack([np.broadcast_to(past, (len(ahead), *past.shape[1:])), ahead])
+        past = model.inputs.to_numpy()
 
         def arguments(histories: Array, step: int) -> Matrix:
-            return upcoming_values(histories, inputs, model.terms, model.memory + step)
+            values = np.empty((len(histories), len(model.terms)))
+            for j, term in enumerate(model.terms):
+                if term.column == 0:
+                    values[:, j] = histories[:, -term.lag, 0]
+                elif step >= term.lag:
+                    values[:, j] = ahead[:, step - term.lag, term.column - 1]
+                else:
+                    values[:, j] = past[origins + step - term.lag, term.column - 1]
+            return values
 
         def mean(histories: Array, state: Matrix, step: int) -> Matrix:
             return self._regression(state)[:, None]
@@ -218,7 +241,7 @@ class DrivenResult(ParametricResult):
 
     def _process(self, model: DrivenModel, steps: int, future: Future) -> engine.Process:
         end = np.array([len(model.data)])
-        if "inputs" in future:
+        if "inputs" in future or steps == 0:
             delay = min(term.lag for term in model.terms if term.column)
             ahead = model.extend("inputs", future, steps, delay)[None, len(model.data) :]
         else:
@@ -232,13 +255,17 @@ class DrivenResult(ParametricResult):
             return super()._simulate(model, future, draws, outside)
         # The days on which y and every input have an error.
         fits = [self, *self.input_models.values()]
-        days = min(fit.nobs for fit in fits)
-        errors = np.column_stack([fit.resid.to_numpy()[-days:] for fit in fits])
-        shocks = draws.shocks(errors, errors.T @ errors / days)
+        days = reduce(np.intersect1d, [fit._times for fit in fits])
+        errors = np.column_stack([fit.resid.to_numpy()[np.isin(fit._times, days)] for fit in fits])
+        if draws.by_regime:
+            shocks = draws.regime_shocks(self._pools(True), errors[:, 1:])
+        else:
+            shocks = draws.shocks(errors, errors.T @ errors / len(days))
         end = np.array([len(model.data)])
-        ahead = self._forecast_inputs(model, end, shocks[:, :, 1:])
+        of_inputs = shocks[:, :, 0, 1:] if draws.by_regime else shocks[:, :, 1:]
+        ahead = self._forecast_inputs(model, end, of_inputs)
         process = self._dynamics(model, end, ahead, draws.steps)
-        return engine.advance(process, shocks[:, :, :1], outside=outside)
+        return engine.advance(process, shocks[..., :1], outside=outside)
 
     def _check_history(self, history: Model | None) -> DrivenModel:
         model = super()._check_history(history)

@@ -29,7 +29,7 @@ from refimpl.transfer.noise import checked_covariance_root, evaluate
 from refimpl.transfer.result import TransferResult
 from refimpl.transfer.specification import TransferSpecification
 
-METHODS = {"joint": conditional_least_squares, "alternating": alternating_least_squares}
+METHODS = ("joint", "alternating")
 
 
 class TransferFunction(TransferSpecification):
@@ -60,6 +60,8 @@ class TransferFunction(TransferSpecification):
         The order of the autoregression that forecasts an input whose future is not given.
     input_trend : {"constant", "none"}, or a mapping by input
         Whether that autoregression has an intercept.
+    missing : {"refuse", "skip"}
+        "skip" fits the rows that read no missing value. The noise starts afresh after each hole.
     """
 
     def fit(
@@ -84,32 +86,38 @@ class TransferFunction(TransferSpecification):
         fixed : array_like, optional
             Every coefficient, in the order of ``params``: evaluate there, and estimate nothing.
         """
-        estimator = METHODS[check_choice(method, "method", METHODS)]
+        if check_choice(method, "method", METHODS) == "alternating" and self.has_holes:
+            raise RefimplError('method="alternating" needs every value: use "joint" to skip holes')
         trim = check_tail_share(trim, "trim")
         response, arguments, orders = self.response, self.arguments, (self.ar_order, self.ma_order)
-        splines = self._splines(arguments)
+        splines, times = self._splines(arguments), self._gaps
         design = self._design(arguments, splines)
         if check_flag(optimise_knots, "optimise_knots"):
             if fixed is not None:
                 raise RefimplError("fixed coefficients belong to fixed knots: drop optimise_knots")
-            splines = optimised_knots(response, arguments, splines, self.trend, *orders, trim)
+            splines = optimised_knots(
+                response, arguments, splines, self.trend, *orders, trim, times
+            )
             design = self._design(arguments, splines)
 
         names = self._names(splines) + [f"ar.L{lag + 1}" for lag in range(self.ar_order)]
         names += [f"ma.L{lag + 1}" for lag in range(self.ma_order)]
         if fixed is None:
             check_sample(len(response), self.ar_order, len(names))
-            fit = estimator(response, design, *orders)
-            root = checked_covariance_root(fit, response, design, names)
+            if method == "joint":
+                fit = conditional_least_squares(response, design, *orders, times)
+            else:
+                fit = alternating_least_squares(response, design, *orders)
+            root = checked_covariance_root(fit, response, design, names, times)
         else:
-            fit = evaluate(as_vector(fixed, "fixed"), response, design, self.ar_order, names)
+            fit = evaluate(as_vector(fixed, "fixed"), response, design, self.ar_order, names, times)
             root = np.zeros((len(names), len(names)))
         covariance = root @ root.T
         params, bse = np.r_[fit.coefficients, fit.ar, fit.ma], np.sqrt(np.diag(covariance))
         return TransferResult(
             model=self,
             method=method,
-            resid=self.label(fit.noise),
+            resid=self.label(fit.noise, self.data.index[self._noise_times(self.ar_order)]),
             params=pd.Series(params, index=names),
             bse=pd.Series(bse, index=names),
             pvalues=pd.Series(two_sided_pvalues(params, bse, len(fit.noise) - len(names)), names),
@@ -117,6 +125,7 @@ class TransferFunction(TransferSpecification):
             covariance_root=root,
             splines=tuple(splines),
             converged=fit.converged,
+            knot_trim=trim if optimise_knots else None,
         )
 
     def select(
@@ -158,7 +167,8 @@ class TransferFunction(TransferSpecification):
         scores = [model._score(criterion, *orders) for model in models]
         best = models[int(np.argmin(scores))]
         # Where no candidate can be fitted, this raises the first one's cause.
-        errors = best._varied(ar_order=0, ma_order=0).fit().resid.to_numpy()
+        white = best._varied(ar_order=0, ma_order=0).fit()
+        errors = white._with_holes(white._resid_matrix)[:, 0]
         ar_scores = order_scores(errors, self.ar_order, "none", criterion)
         index = pd.MultiIndex.from_tuples(grid, names=["degree", "interior_knots"])
         return replace(
@@ -174,7 +184,7 @@ class TransferFunction(TransferSpecification):
         arguments = self.arguments
         splines = self._splines(arguments)
         count = len(self._names(splines)) + ar_order + ma_order
-        if count >= len(arguments) - ar_order:
+        if count >= len(self._noise_times(ar_order)):
             return np.inf
         design = additive_design(arguments, splines, self.trend)
         try:
@@ -182,7 +192,9 @@ class TransferFunction(TransferSpecification):
         except CollinearityError:
             return np.inf
         if ar_order + ma_order:
-            noise = conditional_least_squares(self.response, design, ar_order, ma_order).noise
+            noise = conditional_least_squares(
+                self.response, design, ar_order, ma_order, self._gaps
+            ).noise
         return information_criterion(criterion, log_variance(noise), len(noise), count)
 
     def _splines(self, arguments: Matrix) -> list[Spline]:
@@ -212,6 +224,11 @@ class TransferFunction(TransferSpecification):
         """The design, once it is known that it can be fitted."""
         names, arma = self._names(splines), self.ar_order + self.ma_order
         check_sample(len(self.data), self.memory + self.ar_order, len(names) + arma)
+        if (rows := len(self._noise_times(self.ar_order))) <= len(names) + arma:
+            raise RefimplError(
+                f"the holes leave {rows} rows whose lags and whose noise's lags are all there, and "
+                f"{len(names) + arma} coefficients need more: lower ar_order, or use fewer lags"
+            )
         design = additive_design(arguments, splines, self.trend)
         # The last corner of this factor is the length of the least-squares residuals.
         triangle = np.asarray(np.linalg.qr(np.column_stack([design, self.response]), mode="r"))

@@ -13,8 +13,8 @@ from refimpl.core.checks import TRENDS, check_choice, check_lags, check_sample, 
 from refimpl.core.errors import RefimplError
 from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Data, Matrix, Vector
+from refimpl.plain import transfer
 from refimpl.plain.regression import two_sided_pvalues
-from refimpl.plain.series import with_trend
 from refimpl.transfer.breaks import best_position, break_candidates, free_candidates
 from refimpl.transfer.driven import DrivenModel, DrivenResult
 from refimpl.transfer.terms import Term, by_term, check_breaks, input_terms, lags_by_input
@@ -22,13 +22,13 @@ from refimpl.transfer.terms import Term, by_term, check_breaks, input_terms, lag
 
 def slope_changes(x: Vector, cutoffs: Vector) -> Matrix:
     """``x I(x >= cutoff)`` for each cut-off."""
-    return x[:, None] * (x[:, None] >= cutoffs)
+    return transfer.columns(x, transfer.Term(0, 0, None, cutoffs.tolist()))[:, 1:]
 
 
 def naarx_design(arguments: Matrix, cutoffs: Sequence[Vector], trend: str) -> Matrix:
     """The intercept, then each term followed by its changes of slope."""
-    pairs = zip(arguments.T, cutoffs, strict=True)
-    return with_trend(np.hstack([np.c_[x, slope_changes(x, at)] for x, at in pairs]), trend)
+    terms = [transfer.Term(0, 0, None, each.tolist()) for each in cutoffs]
+    return transfer.design(arguments, terms, trend)
 
 
 def estimated_cutoffs(
@@ -78,7 +78,7 @@ class NAARX(DrivenModel):
         By term, such as "temp.L1", or by series for all its terms: a list of positions, or how
         many to estimate.
     trend : {"constant", "none"}
-    input_ar_order, input_trend
+    input_ar_order, input_trend, missing
         As in :class:`TransferFunction`.
     """
 
@@ -93,8 +93,9 @@ class NAARX(DrivenModel):
         trend: str = "constant",
         input_ar_order: int | Mapping[Any, int] = 1,
         input_trend: str | Mapping[Any, str] = "constant",
+        missing: str = "refuse",
     ) -> None:
-        super().__init__(y, inputs, input_ar_order, input_trend)
+        super().__init__(y, inputs, input_ar_order, input_trend, missing)
         self.lags = check_lags(lags)
         self.input_lags = lags_by_input(input_lags, self.input_names, "input_lags")
         self.trend = check_choice(trend, "trend", TRENDS)
@@ -121,7 +122,7 @@ class NAARX(DrivenModel):
         for term, each in zip(self.terms, given, strict=True):
             count = each if isinstance(each, int) else len(each)
             names += [term.name, *(f"{term.name}:cutoff{k + 1}" for k in range(count))]
-        check_sample(len(self.data), self.memory, len(names))
+        check_sample(self.memory + len(arguments), self.memory, len(names))
         cutoffs = [
             _spread(term.name, x, each, trim) if isinstance(each, int) else np.array(each)
             for term, x, each in zip(self.terms, arguments.T, given, strict=True)
@@ -137,6 +138,7 @@ class NAARX(DrivenModel):
             params=pd.Series(fit.coefficients, index=names),
             bse=pd.Series(bse, index=names),
             pvalues=pd.Series(two_sided_pvalues(fit.coefficients, bse, fit.df_resid), index=names),
+            trim=trim,
             cutoffs={
                 t.name: at.tolist() for t, at in zip(self.terms, cutoffs, strict=True) if len(at)
             },
@@ -149,6 +151,15 @@ class NAARXResult(DrivenResult):
 
     model: NAARX
     cutoffs: Mapping[str, list[float]]
+    trim: float = 0.05
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Of ``params``, with the cut-offs taken as given."""
+        fit = least_squares(self._design(self.model.arguments), self.model.response)
+        return pd.DataFrame(
+            fit.covariance * fit.root @ fit.root.T, self.params.index, self.params.index
+        )
 
     def summary(self) -> Summary:
         facts = {**self._facts(), "Error variance": self.sigma2}
@@ -156,9 +167,15 @@ class NAARXResult(DrivenResult):
             facts[f"Cut-offs of {name}"] = ", ".join(f"{each:.5g}" for each in positions)
         return Summary("NAARX by least squares", facts, self._coefficient_tables())
 
-    def _regression(self, arguments: Matrix) -> Vector:
+    def _design(self, arguments: Matrix) -> Matrix:
         cutoffs = [np.array(self.cutoffs.get(term.name, [])) for term in self.model.terms]
-        return naarx_design(arguments, cutoffs, self.model.trend) @ self.params.to_numpy()
+        return naarx_design(arguments, cutoffs, self.model.trend)
+
+    def _regression(self, arguments: Matrix) -> Vector:
+        return self._design(arguments) @ self.params.to_numpy()
+
+    def _refit(self, model: NAARX) -> "NAARXResult":
+        return model.fit(trim=self.trim)
 
 
 def _spread(name: str, x: Vector, count: int, trim: float) -> Vector:

@@ -10,13 +10,14 @@ import pandas as pd
 from refimpl.base import Result, Summary
 from refimpl.base.result import GRID_POINTS
 from refimpl.core.checks import check_choice
+from refimpl.core.errors import RefimplError
 from refimpl.core.inference import normal_quantile
 from refimpl.core.inputs import as_vector
 from refimpl.core.types import Array, Data, Integers, Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
 from refimpl.forecasting.forecast import Forecast
-from refimpl.plain.arma import white_noise
+from refimpl.plain.arma import stretches, white_noise
 from refimpl.transfer.additive import Spline, additive_design
 from refimpl.transfer.driven import DrivenResult
 from refimpl.transfer.specification import TransferSpecification
@@ -41,6 +42,8 @@ class TransferResult(DrivenResult):
         Each term's degree and knots, as they were fitted.
     ar_selection : DataFrame or None
         The score of each AR order, after ``select``.
+    knot_trim : float or None
+        The ``trim`` within which the knots were moved, if they were.
     """
 
     model: TransferSpecification
@@ -50,6 +53,7 @@ class TransferResult(DrivenResult):
     splines: tuple[Spline, ...]
     converged: bool
     ar_selection: pd.DataFrame | None = None
+    knot_trim: float | None = None
 
     @property
     def knots(self) -> dict[str, list[float]]:
@@ -150,22 +154,40 @@ class TransferResult(DrivenResult):
     def _noise_from_rest(self, steps: int) -> ArmaErrors:
         return ArmaErrors(self.ar_params.to_numpy(), self.ma_params.to_numpy(), np.zeros(steps))
 
+    def _expected_noise(self, model: Any, origins: Integers, steps: int) -> Matrix:
+        """After each origin, from the unbroken stretch that ends there: (origin, step)."""
+        ar, ma, errors = self.ar_params.to_numpy(), self.ma_params.to_numpy(), self._noise(model)
+        times, expected = model.sample_times(len(errors)), np.zeros((len(origins), steps))
+        for rows in stretches(times, max(len(ar) - 1, 0)):
+            own, first = errors[rows], times[rows[0]]
+            noise = white_noise(own, ar, ma) if len(own) > len(ar) else own[:0]
+            white = np.r_[np.zeros(len(ma) + len(ar)), noise]
+            for place in np.flatnonzero((first < origins) & (origins <= first + len(own))):
+                end = origins[place] - first
+                after = ArmaErrors.after(ar, ma, own[:end], white[: len(ma) + end], steps)
+                expected[place] = after.expected
+        return expected
+
+    def _refit(self, model: Any) -> Result:
+        if not self.covariance_root.any():
+            raise RefimplError("fixed coefficients were not estimated, so they take no refits")
+        moved = {} if self.knot_trim is None else {"optimise_knots": True, "trim": self.knot_trim}
+        return model.fit(method=self.method, **moved)
+
+    @property
+    def _times(self) -> Integers:
+        return self.model._noise_times(self.model.ar_order)
+
     def _dynamics(self, model: Any, origins: Integers, ahead: Array, steps: int) -> Process:
         process, rest = (
             super()._dynamics(model, origins, ahead, steps),
             self._noise_from_rest(steps),
         )
-        ar, ma, errors = rest.ar, rest.ma, self._noise(model)
-        white = np.r_[np.zeros(len(ma) + len(ar)), white_noise(errors, ar, ma)]
-        expected = np.array(
-            [
-                ArmaErrors.after(ar, ma, errors[:end], white[: len(ma) + end], steps).expected
-                for end in origins - model.memory
-            ]
-        )
+        expected = self._expected_noise(model, origins, steps) if steps else np.empty((1, 0))
 
         def mean(histories: Array, state: Matrix, step: int) -> Matrix:
-            return process.mean(histories, state, step) + expected[:, [step]]
+            # A rebuilt series has negative steps, and brings its own noise.
+            return process.mean(histories, state, step) + (expected[:, [step]] if step >= 0 else 0)
 
         # A line holds everywhere, so the rule for values outside the data is for splines only.
         seen, curved = self.model.arguments, [spline.size > 1 for spline in self.splines]

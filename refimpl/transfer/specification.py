@@ -12,7 +12,8 @@ from refimpl.core.checks import (
     check_integer,
 )
 from refimpl.core.errors import RefimplError
-from refimpl.core.types import Data
+from refimpl.core.types import Data, Integers
+from refimpl.plain.arma import stretches
 from refimpl.transfer.driven import DrivenModel
 from refimpl.transfer.terms import Term, by_term, check_breaks, input_terms, lags_by_input
 
@@ -34,8 +35,9 @@ class TransferSpecification(DrivenModel):
         trend: str = "constant",
         input_ar_order: int | Mapping[Any, int] = 1,
         input_trend: str | Mapping[Any, str] = "constant",
+        missing: str = "refuse",
     ) -> None:
-        super().__init__(y, inputs, input_ar_order, input_trend)
+        super().__init__(y, inputs, input_ar_order, input_trend, missing)
         self.lags = lags_by_input(lags, self.input_names, "lags")
         terms = input_terms(self.lags)
         curved = _spline_terms(splines, terms)
@@ -60,6 +62,18 @@ class TransferSpecification(DrivenModel):
             ar_order=self.ar_order,
             ma_order=self.ma_order,
             trend=trend,
+        )
+
+    @property
+    def _gaps(self) -> Integers | None:
+        """The time of each row of the sample, where holes may lie between them."""
+        return self.sample_times(len(self.response)) if self.has_holes else None
+
+    def _noise_times(self, ar_order: int) -> Integers:
+        """The rows that have white noise: those past the first few of each unbroken stretch."""
+        times = self.sample_times(len(self.response))
+        return np.concatenate(
+            [times[:0], *(times[rows[ar_order:]] for rows in stretches(times, ar_order))]
         )
 
 

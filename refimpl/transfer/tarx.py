@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,8 @@ import pandas as pd
 from refimpl.base import Summary
 from refimpl.core.checks import TRENDS, check_choice
 from refimpl.core.lags import lag_names
-from refimpl.core.types import Data, Matrix, Vector
+from refimpl.core.types import Array, Data, Integers, Matrix, Vector
+from refimpl.forecasting.engine import Process
 from refimpl.plain.threshold import regime_of
 from refimpl.threshold import TAR, TARResult
 from refimpl.transfer.driven import DrivenModel, DrivenResult
@@ -37,7 +38,7 @@ class TARX(DrivenModel):
     regimes, trim
         As in :class:`TAR`.
     trend : {"constant", "none"}
-    input_ar_order, input_trend
+    input_ar_order, input_trend, missing
         As in :class:`TransferFunction`.
     """
 
@@ -55,8 +56,9 @@ class TARX(DrivenModel):
         trend: str = "constant",
         input_ar_order: int | Mapping[Any, int] = 1,
         input_trend: str | Mapping[Any, str] = "constant",
+        missing: str = "refuse",
     ) -> None:
-        super().__init__(y, inputs, input_ar_order, input_trend)
+        super().__init__(y, inputs, input_ar_order, input_trend, missing)
         series = [self.name, *self.input_names]
         switch = self.name if threshold_variable is None else str(threshold_variable)
         check_choice(switch, "threshold_variable", series)
@@ -71,6 +73,7 @@ class TARX(DrivenModel):
             trim=trim,
             exog=named,
             exog_lags=self._with_text_keys(input_lags),
+            missing=missing,
         )
         layout, checked = self.tar.terms, self.tar.specification
         terms = [Term(self.name, 0, lag) for lag in layout.lags]
@@ -108,6 +111,13 @@ class TARXResult(DrivenResult):
     model: TARX
     tar: TARResult
 
+    has_regimes: ClassVar[bool] = True
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Of ``params``, with the thresholds taken as given."""
+        return self.tar.covariance
+
     @property
     def thresholds(self) -> Vector:
         return self.tar.thresholds
@@ -125,6 +135,17 @@ class TARXResult(DrivenResult):
         summary = self.tar.summary()
         facts = {**summary.facts, **self._facts(), "Error variance": self.sigma2}
         return replace(summary, title=f"{summary.title}, with inputs", facts=facts)
+
+    def _refit(self, model: TARX) -> "TARXResult":
+        search = self.tar.search
+        return model.fit(search=search) if search else model.fit(thresholds=self.thresholds)
+
+    def _pools(self, by_regime: bool) -> list[Matrix]:
+        return self.tar._pools(by_regime)
+
+    def _dynamics(self, model: Any, origins: Integers, ahead: Array, steps: int) -> Process:
+        process = super()._dynamics(model, origins, ahead, steps)
+        return replace(process, regime=lambda state: regime_of(state[:, -1], self.thresholds))
 
     def _regression(self, arguments: Matrix) -> Vector:
         names = [lag_names([term.series], [term.lag])[0] for term in self.model.terms[:-1]]

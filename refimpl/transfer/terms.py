@@ -9,7 +9,7 @@ import numpy as np
 from refimpl.core.checks import check_integer, check_lags
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import as_vector
-from refimpl.core.types import Array, Matrix
+from refimpl.core.types import Matrix
 
 MOST_BREAKS = 1000
 
@@ -31,17 +31,6 @@ def term_values(values: Matrix, terms: Sequence[Term], start: int) -> Matrix:
     """A column for each term, and a row for each time from ``start`` on."""
     end = len(values)
     return np.column_stack([values[start - t.lag : end - t.lag, t.column] for t in terms])
-
-
-def upcoming_values(histories: Array, inputs: Array, terms: Sequence[Term], time: int) -> Matrix:
-    """The next row of :func:`term_values` for each path. ``time`` is its position in ``inputs``."""
-    values = np.empty((len(histories), len(terms)))
-    for j, term in enumerate(terms):
-        if term.column == 0:
-            values[:, j] = histories[:, -term.lag, 0]
-        else:
-            values[:, j] = inputs[:, time - term.lag, term.column - 1]
-    return values
 
 
 def by_input(option: Any, names: Sequence[str], argument: str) -> dict[str, Any]:

@@ -53,18 +53,19 @@ def transfer_weights(
     *,
     ar_order: int = 1,
     level: float = 0.95,
+    missing: str = "refuse",
 ) -> TransferWeights:
     """Regress y on many lags of its inputs, with AR noise. The river-flow study, section 4.
 
     Parameters
     ----------
-    y, inputs, lags, ar_order
+    y, inputs, lags, ar_order, missing
         As in :class:`TransferFunction`. Every term is linear.
     level : float
         The coverage of the normal band about zero.
     """
     quantile = normal_quantile(level)
-    fit = TransferFunction(y, inputs, lags, splines=False, ar_order=ar_order).fit()
+    fit = TransferFunction(y, inputs, lags, splines=False, ar_order=ar_order, missing=missing).fit()
     terms = [(term.series, term.lag) for term in fit.model.terms]
     weight, se = (each.to_numpy()[1 : 1 + len(terms)] for each in (fit.params, fit.bse))
     index = pd.MultiIndex.from_tuples(terms, names=["input", "lag"])
