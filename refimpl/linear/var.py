@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from refimpl.base import Model, ParametricResult, Summary
+from refimpl.base import Model, Summary
 from refimpl.base.result import Future
 from refimpl.base.tables import ErrorCorrelations
 from refimpl.core.checks import TIME_TRENDS, check_choice, check_lags, check_sample
@@ -17,6 +17,7 @@ from refimpl.core.lags import lag_names, latest_lags
 from refimpl.core.types import Array, Data, Matrix, Vector
 from refimpl.forecasting.engine import Process
 from refimpl.linear.autoregression import autoregression, order_scores
+from refimpl.linear.responses import LinearResponses, VectorResponses
 from refimpl.plain.linear import forecast_variances
 from refimpl.plain.regression import Regression, two_sided_pvalues
 from refimpl.plain.series import TREND_TERMS, lag_matrix, with_trend
@@ -103,7 +104,7 @@ class VAR(Autoregression):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class AutoregressionResult(ParametricResult):
+class AutoregressionResult(LinearResponses):
     """The forecasts that AR and VAR share."""
 
     model: Autoregression
@@ -136,7 +137,7 @@ class AutoregressionResult(ParametricResult):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class VARResult(AutoregressionResult, ErrorCorrelations):
+class VARResult(AutoregressionResult, VectorResponses, ErrorCorrelations):
     """A fitted VAR. ``params`` has a row for each regressor and a column for each equation."""
 
     @property

@@ -83,13 +83,6 @@ def tsay_test(y: Any, initial: int | None, **model: Any) -> Values:
     return threshold_tests.tsay_test(y, model_of(**model), initial)._asdict()
 
 
-@answers("threshold.sup_test")
-def sup_test(y: Any, indices: Any, search: str, **model: Any) -> Values:
-    options = {name: model.pop(name) for name in ("kind", "null", "alternative", "trim")}
-    options["sequential"] = search == "sequential"
-    return threshold_tests.sup_test(y, model_of(**model), indices, **options)._asdict()
-
-
 @answers("threshold.forecast")
 def forecast(
     y: Any, thresholds: Any, steps: int, indices: Any, normals: Any, level: float, **terms: Any

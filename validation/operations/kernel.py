@@ -146,8 +146,9 @@ VECTOR_FIT = Operation(
     definition="""Sims (2017), equation (3.4): kernel.fit for each series on the same regressors,
     which are the intercept if any, then the lags in order, each with its series in order. u has a
     dimension for each row of weights, with Z = y · row, and then for each outside series Z; each
-    is Z[t-delay], less Z[t-delay-momentum] for a positive momentum. The sample starts when all
-    exist. The weight is the product of the dimensions' kernels, and each dimension has its own
+    is Z[t-delay], less Z[t-delay-momentum] for a positive momentum, with the ties of
+    threshold.variable. The sample starts when all exist.
+    The weight is the product of the dimensions' kernels, and each dimension has its own
     slope columns. With k series the rule of thumb is h = C (k p range(u) / Σ_i (curvature_i /
     s_i²))^(1/5), in the terms of kernel.rule_of_thumb; in d dimensions each takes that rule alone
     times n^(1/5 - 1/(4+d)), and at most its range.""",

@@ -180,7 +180,8 @@ LOCAL_FORECAST = _forecaster(
     name="kernel.forecast",
     definition="""Patrick, Harvill and Sims (2015), section 3. Apply kernel.fit to y[t] on the
     intercept, if any, and its lags, with u = Z[t-delay], less Z[t-delay-momentum] for a positive
-    momentum. "naive" plugs each forecast back in. "bootstrap" adds at each step the residual that
+    momentum, and the ties of threshold.variable. "naive" plugs each forecast back in.
+    "bootstrap" adds at each step the residual that
     its index names, not centred, and averages the kept paths. "multistage" appends each forecast
     to the series and refits everything but the bandwidth. "direct" fits, for step s, the response
     of t + s - 1 on the regressors and u of t with the first fit's bandwidth, and evaluates that at

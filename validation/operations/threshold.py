@@ -20,7 +20,13 @@ VARIABLE = Operation(
     method=METHOD,
     definition="""Z[t] is the outside series, or Σ weights[j] y[t, j] added from the first column to
     the last without fused operations. The threshold variable is z[t] = Z[t-delay], less
-    Z[t-delay-momentum] where the momentum is positive. A delay of 0 needs an outside series.""",
+    Z[t-delay-momentum] where the momentum is positive. A delay of 0 needs an outside series.
+    Unless z is one series' level, or its negative, values that rounding alone parts are ties. The
+    size of Z[t] is Σ |weights[j] y[t, j]|, or the outside series' absolute value, and at least the
+    median size over all t. The margin of z[t] is 2^-49 times the summed sizes of the one or two Z
+    that it reads. Values are tied where the ranges z ± margin overlap, directly or through others,
+    and all take the earliest one's value. In other operations, given thresholds come before every
+    z, with no margin, and the z of a path after the data's.""",
     covers=["TAR.fit", "TVAR.fit"],
     inputs=shared.VARIABLE_INPUTS,
     outputs={"values": parts.choice("z[t] for the 0-based t from delay + momentum on.", 1)},

@@ -9,7 +9,15 @@ threshold_source <- function(a, y = a$y) {
 
 threshold_z <- function(a, times, y = a$y) {
   source <- threshold_source(a, y)
-  source[times - a$delay] - if (a$momentum > 0) source[times - a$delay - a$momentum] else 0
+  if (a$momentum > 0 || sum(a$weights != 0) > 1) {
+    # The cases' data have far fewer than 12 decimals, or no ties. So rounding finds the ties, and
+    # each takes the value of the first, among which are the given thresholds.
+    now <- seq_len(max(times) - a$delay - a$momentum)
+    z <- c(a$thresholds, source[now + a$momentum] - (a$momentum > 0) * source[now])
+    z <- z[match(round(z, 12), round(z, 12))]
+    return(z[length(a$thresholds) + times - a$delay - a$momentum])
+  }
+  source[times - a$delay]
 }
 
 threshold_regime <- function(z, thresholds) vapply(z, function(value) 1 + sum(value > thresholds), 0)

@@ -7,6 +7,7 @@ import numpy as np
 from .arithmetic import first_least, regress, require, root_mean_squares, solve
 from .port import implements
 from .series import (
+    Ties,
     beyond_range,
     continued,
     delayed,
@@ -199,11 +200,14 @@ def vector_fit(
     port, y, lags, weights, outside_series, delay, momentum, trend, points, bandwidth, **options
 ):
     varying(y)
-    series = [] if weights is None else [weighted(port, y, row) for row in weights]
-    series += [] if outside_series is None else list(outside_series.T)
+    sources = [] if weights is None else [(y, row) for row in weights]
+    sources += [] if outside_series is None else [(z[:, None], None) for z in outside_series.T]
     start = max(*lags, *(delay + momentum))
     regressors, times = lagged(y, lags, start, trend == "constant"), np.arange(start, len(y))
-    u = [delayed(port, z, times, d, m) for z, d, m in zip(series, delay, momentum, strict=True)]
+    u = []
+    for source, d, m in zip(sources, delay, momentum, strict=True):
+        z = delayed(port, weighted(port, *source), np.arange(d + m, len(y)), d, m)
+        u.append(Ties(port, *source, d, m).observed(z)[start - d - m :])
     if bandwidth is None:
         rules = [rule_of_thumb(port, y[start:], regressors, x, options["kernel"]) for x in u]
         widening = len(times) ** (1 / 5 - 1 / (4 + len(u)))
@@ -300,12 +304,16 @@ def forecast(
     require(delay > 0 or outside_series is not None, "a delay of 0 needs an outside series")
 
     def fitted(series, bandwidth, lead=0):
+        nonlocal ties
         regressors, end = lagged(series, lags, start, constant), len(series) - lead
         z = series if outside_series is None else outside_series
-        u = delayed(port, z, np.arange(start, end), delay, momentum)
+        ties = Ties(port, z[:, None], None, delay, momentum)
+        u = delayed(port, z, np.arange(delay + momentum, end), delay, momentum)
+        u = ties.observed(u)[start - delay - momentum :]
         data = series[start + lead :], regressors[: end - start], u
         return estimator(port, *data, bandwidth, **options)
 
+    ties = None
     model = fitted(y, bandwidth)
     random = method == "bootstrap"
     errors = drawn(port, model.resid() if random else y, indices if random else None, steps)
@@ -322,7 +330,8 @@ def forecast(
             model = fitted(y, kept, lead=step)
         t = start if method == "direct" else start + step
         z = paths if outside_series is None else outside_series[n - start :]
-        u = np.broadcast_to(delayed(port, z, t, delay, momentum), count)
+        u = ties.later(delayed(port, z, t, delay, momentum), z[..., None], t)
+        u = np.broadcast_to(u, count)
         seen = first.u if port.has("range-of-the-first-fit", model is not first) else model.u
         beyond[:, step] = beyond_range(port, u, seen.min(), seen.max())
         if outside != "extrapolate" and not port.has("never-clipped"):

@@ -70,6 +70,55 @@ def delayed(port, z, times, delay, momentum):
     return port.array(z[..., times - delay] - z[..., earlier])
 
 
+class Ties:
+    """Sums and differences that rounding alone tells apart. ``terms`` is (time, series)."""
+
+    def __init__(self, port, terms, weights, delay, momentum, thresholds=()):
+        self.weights = np.abs([1.0] if weights is None else weights)
+        self.lags = [delay, delay + momentum] if momentum else [delay]
+        self.active = momentum or self.weights[self.weights > 0].tolist() != [1]
+        self.active = self.active and not port.has("rounding-parts-ties")
+        self.terms, self.thresholds = terms, list(thresholds)
+        self.floor = 0 if port.has("no-floor-under-margins") else np.median(self._sizes(terms))
+        self.groups = [[r, r, r] for r in self.thresholds]
+
+    def _sizes(self, terms):
+        return np.abs(terms[..., : len(self.weights)]) @ self.weights
+
+    def _margins(self, terms, times):
+        sizes = [self._sizes(terms[..., times - lag, :]) for lag in self.lags]
+        return sum(np.maximum(size, self.floor) for size in sizes) / 2**49
+
+    def observed(self, z):
+        """Of the variable at every time that has one, from the first."""
+        if not self.active:
+            return z
+        margins = self._margins(self.terms, self.lags[-1] + np.arange(len(z)))
+        values = [*self.thresholds, *z.tolist()]
+        margins = [0] * len(self.thresholds) + margins.tolist()
+        spans = [(v - m, v + m, i) for i, (v, m) in enumerate(zip(values, margins, strict=True))]
+        groups, merged = [], np.array(values, z.dtype)
+        for low, high, place in sorted(spans):
+            if not groups or low > groups[-1][1]:
+                groups.append([low, high, []])
+            groups[-1][1] = max(groups[-1][1], high)
+            groups[-1][2].append(place)
+        for *_, places in groups:
+            if len(places) > 1:
+                merged[places] = values[min(places)]
+        self.groups = np.array([[low, high, values[min(own)]] for low, high, own in groups])
+        return merged[len(self.thresholds) :]
+
+    def later(self, z, terms, time):
+        """Of the variable at one time of some paths."""
+        if not self.active or len(self.groups) == 0:
+            return z
+        (low, high, value), margin = np.transpose(self.groups), self._margins(terms, time)
+        near = np.minimum(np.searchsorted(high, z - margin), len(high) - 1)
+        tied = (low[near] <= z + margin) & (z - margin <= high[near])
+        return np.where(tied, value[near], z).astype(z.dtype)
+
+
 def drawn(port, resid, indices, steps):
     """The errors of each path and step: one path of zeros without indices."""
     require(steps > 0, "no steps")

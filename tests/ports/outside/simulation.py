@@ -6,7 +6,7 @@ import numpy as np
 
 from .arithmetic import require
 from .port import implements
-from .series import evaluated, remembered, weighted
+from .series import Ties, evaluated, remembered, weighted
 from .threshold import regime_of
 
 EXPAR = (
@@ -89,8 +89,12 @@ def simulate(
     slopes = coefficients.transpose(0, 2, 1, 3).reshape(*intercepts.shape, -1)
     z = np.array(weighted(port, y, weights) if outside_series is None else outside_series)
     chunk = port.cap("state-lost-between-chunks", len(errors), 65_536)
+    terms = y if outside_series is None else outside_series[:, None]
+    known = initial if outside_series is None else terms
+    ties = Ties(port, known, weights, delay, momentum, thresholds)
     for t in range(start, len(y)):
-        i = regime_of(port, thresholds, z[t - delay] - (momentum and z[t - delay - momentum]))
+        value = z[t - delay] - (momentum and z[t - delay - momentum])
+        i = regime_of(port, thresholds, ties.later(value, terms, t))
         y[t] += intercepts[i] + slopes[i] @ y[start + (t - start) % chunk - lags].ravel()
         if outside_series is None:
             z[t] = weighted(port, y[t], weights)

@@ -8,6 +8,11 @@ RULES = {
         "Momentum is taken before the weighted sum",
         "threshold.variable threshold.search",
     ),
+    "rounding-parts-ties": (
+        "Equal changes of rounded data count as distinct",
+        "threshold.search threshold.forecast threshold.simulate",
+    ),
+    "no-floor-under-margins": ("A tie's margin lacks the median size", "threshold.variable"),
     "trim-without-slack": ("Trimming lacks its 1e-9", "threshold.search threshold.profile"),
     "close-candidates-merged": (
         "Thresholds within 1e-12 of the range are one",

@@ -8,6 +8,7 @@ from .arithmetic import cholesky, first_least, ordering, regress, require
 from .linear import inference
 from .port import implements
 from .series import (
+    Ties,
     beyond_range,
     continued,
     delayed,
@@ -22,14 +23,18 @@ from .series import (
 )
 
 
-def _variable(port, y, weights, outside_series, delay, momentum, start):
+def _variable(port, y, weights, outside_series, delay, momentum, thresholds=()):
+    """z from the first time that has one, and its ties."""
     varying(y)
     require(delay > 0 or outside_series is not None, "a delay of 0 needs an outside series")
-    times = np.arange(start, len(y))
+    times = np.arange(delay + momentum, len(y))
+    terms = y if outside_series is None else outside_series[:, None]
     if port.has("changes-then-weights", momentum and weights is not None):
-        return weighted(port, delayed(port, y.T, times, delay, momentum).T, weights)
-    z = weighted(port, y, weights) if outside_series is None else outside_series
-    return delayed(port, z, times, delay, momentum)
+        z = weighted(port, delayed(port, y.T, times, delay, momentum).T, weights)
+    else:
+        z = delayed(port, weighted(port, terms, weights), times, delay, momentum)
+    ties = Ties(port, terms, weights, delay, momentum, thresholds)
+    return ties.observed(z), ties
 
 
 def regime_of(port, thresholds, z):
@@ -39,9 +44,7 @@ def regime_of(port, thresholds, z):
 
 @implements("threshold.variable")
 def variable(port, y, weights, outside_series, delay, momentum):
-    return {
-        "values": _variable(port, y, weights, outside_series, delay, momentum, delay + momentum)
-    }
+    return {"values": _variable(port, y, weights, outside_series, delay, momentum)[0]}
 
 
 class Sample:
@@ -60,6 +63,7 @@ class Sample:
         exog_lags,
         orders=None,
         start=0,
+        thresholds=(),
     ):
         self.port, self.trend, self.series = port, trend, y.shape[1]
         self.orders = [len(lags)] * regimes if orders is None else list(orders)
@@ -69,7 +73,8 @@ class Sample:
         self.weights, self.delay, self.momentum = weights, delay, momentum
         self.past = lagged(y, self.lags, start)
         self.exog = lagged(y if exog is None else exog, self.exog_lags, start)
-        self.z = _variable(port, y, weights, outside_series, delay, momentum, start)
+        z, self.ties = _variable(port, y, weights, outside_series, delay, momentum, thresholds)
+        self.z = z[start - delay - momentum :]
         self.response = y[start:]
 
     def own(self, order, past, exog):
@@ -106,13 +111,10 @@ class Sample:
         port, start, count = self.port, self.start, len(paths)
         lags, found = remembered(port, self.lags), []
         for t in range(start, paths.shape[1]):
-            if outside_series is None:
-                series = weighted(port, paths[:, t - start : t + 1], self.weights)
-            else:
-                series = outside_series[..., t - start : t + 1]
-            found.append(
-                np.broadcast_to(delayed(port, series, start, self.delay, self.momentum), count)
-            )
+            terms = paths if outside_series is None else outside_series[..., None]
+            terms = terms[..., t - start : t + 1, :]
+            z = delayed(port, weighted(port, terms, self.weights), start, self.delay, self.momentum)
+            found.append(np.broadcast_to(self.ties.later(z, terms, start), count))
             if t == start or not port.has("frozen-regime"):
                 regime = regime_of(port, thresholds, found[-1])
             if factors is not None:
@@ -223,7 +225,7 @@ def _eliminated(port, gram, count, sizes):
 
 @implements("threshold.fit")
 def fit(port, thresholds, **model):
-    sample = Sample(port, len(thresholds) + 1, **model)
+    sample = Sample(port, len(thresholds) + 1, thresholds=thresholds, **model)
     found, regime = sample.fit(thresholds, sample.orders)
     counts = np.bincount(regime)
     if port.has("int16-counts", counts.max() > 32_767):
@@ -250,7 +252,7 @@ def search(port, regimes, trim, search, **model):
 def forecast(
     port, thresholds, steps, future_outside_series, future_exog, indices, normals, level, **model
 ):
-    sample = Sample(port, len(thresholds) + 1, **model)
+    sample = Sample(port, len(thresholds) + 1, thresholds=thresholds, **model)
     found, fitted_regime = sample.fit(thresholds, sample.orders)
     y, outside_series, exog = model["y"], model["outside_series"], model["exog"]
     errors = drawn(port, found.resid, indices, steps) if normals is None else normals

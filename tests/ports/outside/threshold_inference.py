@@ -147,7 +147,7 @@ def tsay_test(port, initial, trend, **model):
 
 @implements("threshold.impulse_responses", double_only=True)
 def impulse_responses(port, thresholds, shock, size, indices, **model):
-    sample = Sample(port, len(thresholds) + 1, **model)
+    sample = Sample(port, len(thresholds) + 1, thresholds=thresholds, **model)
     found, regime = sample.fit(thresholds, sample.orders)
     y, start, observed = model["y"], sample.start, (model["outside_series"], model["exog"])
     errors = drawn(port, found.resid, indices, 1)

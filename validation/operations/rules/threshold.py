@@ -8,6 +8,7 @@ from numpy.random import Generator
 from refimpl.core.types import Vector
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
+from refimpl_validation.operations import kernel_forecasts
 from refimpl_validation.operations.threshold import FIT, PROFILE, SEARCH, SELECT, VARIABLE
 from refimpl_validation.operations.threshold_inference import CONFIDENCE_SET, SUP_TEST, TSAY
 from refimpl_validation.operations.threshold_paths import FORECAST, IMPULSE_RESPONSES, SIMULATE
@@ -31,39 +32,73 @@ def _is_lowest_in_order(row: Vector) -> bool:
     return bool(a + b + c < min(a + (b + c), a + c + b, fused))
 
 
-@rule(VARIABLE, FIT, PROFILE, SEARCH, CONFIDENCE_SET, FORECAST, SIMULATE, double_only=True)
+@rule(VARIABLE, PROFILE, SEARCH, CONFIDENCE_SET, double_only=True)
 def order_of_a_weighted_sum(rng: Generator) -> Values:
     """A weighted sum is added from the first column to the last, without fused operations."""
     rows: list[Vector] = []
     while len(rows) < 41:
         row = rng.standard_normal(3)
         rows += [row] * _is_lowest_in_order(row)
-    y = np.array(rows)
-    z = [_weighted(row) for row in y]
-    middle = np.argsort(z[:-1])[20]
+    return {"y": rows, "weights": _WEIGHTS, "lags": [1]}
+
+
+@rule(VARIABLE, PROFILE, SEARCH, CONFIDENCE_SET, double_only=True)
+def momentum_of_a_weighted_sum(rng: Generator) -> Values:
+    """A momentum is the difference of two rounded sums, not the sum of the columns' differences."""
+    rows = [rng.standard_normal(3)]
+    while len(rows) < 42:
+        row = rng.standard_normal(3)
+        if _weighted(row) - _weighted(rows[-1]) < _weighted(row - rows[-1]):
+            rows.append(row)
+    return {"y": rows, "weights": _WEIGHTS, "momentum": 1, "lags": [1]}
+
+
+def _tenths(rng: Generator, rows: int) -> Vector:
+    """Data with one decimal, whose changes take few values and round in many ways."""
+    return np.asarray(np.cumsum(rng.choice([-3, -1, 1, 3], rows)) + 80) / 10
+
+
+@rule(VARIABLE, PROFILE, SEARCH, CONFIDENCE_SET, TSAY, double_only=True)
+def equal_changes_are_tied(rng: Generator) -> Values:
+    """Changes that differ only by rounding are one value of z: that of the earliest."""
+    return {"y": _tenths(rng, 90), "momentum": 1, "lags": [1]}
+
+
+@rule(VARIABLE, PROFILE, double_only=True)
+def equal_sums_are_tied(rng: Generator) -> Values:
+    """Weighted sums that differ only by rounding are one value of z: that of the earliest."""
+    whole = rng.integers(10, 90, 70)
+    y = np.column_stack([whole, whole - rng.integers(4, size=70)]) / 10
+    return {"y": y, "weights": [1, -1], "lags": [1]}
+
+
+@rule(VARIABLE, double_only=True)
+def margin_of_a_small_value(rng: Generator) -> Values:
+    """The size that sets a margin is at least the median size, so that centred data keep ties."""
+    y = np.r_[99:105, rng.uniform(0, 200, 40)] / 10
+    return {"y": y - 10.1, "momentum": 1}
+
+
+@rule(FIT, FORECAST, SIMULATE, double_only=True)
+def change_tied_with_a_threshold(rng: Generator) -> Values:
+    """A change that exceeds a given threshold by rounding alone is in the lower regime."""
     return {
-        "y": y,
-        "weights": _WEIGHTS,
+        "y": np.r_[0.1, 0.4, rng.standard_normal(40), 0.1, 0.4],
+        "momentum": 1,
         "lags": [1],
-        "thresholds": [z[middle]],
-        "coefficients": rng.uniform(-0.3, 0.3, (2, 1, 3, 3)),
-        "intercepts": rng.standard_normal((2, 3)),
-        "initial": y[[middle]],
-        "errors": rng.standard_normal((3, 3)),
+        "thresholds": [0.3],
+        "coefficients": np.reshape([0.5, -0.5], (2, 1, 1, 1)),
+        "intercepts": [0, 1],
+        "initial": [0.1, 0.4],
+        "errors": rng.standard_normal(3),
     }
 
 
-@rule(VARIABLE, FIT, PROFILE, SEARCH, CONFIDENCE_SET, FORECAST, double_only=True)
-def momentum_of_a_weighted_sum(rng: Generator) -> Values:
-    """A momentum is the difference of two rounded sums, not the sum of the columns' differences."""
-    rows, z = [rng.standard_normal(3)], []
-    while len(rows) < 42:
-        row = rng.standard_normal(3)
-        if (change := _weighted(row) - _weighted(rows[-1])) < _weighted(row - rows[-1]):
-            rows.append(row)
-            z.append(change)
-    middle = np.sort(z[:-1])[20]
-    return {"y": rows, "weights": _WEIGHTS, "momentum": 1, "lags": [1], "thresholds": [middle]}
+@rule(FORECAST, kernel_forecasts.LOCAL_FORECAST, double_only=True)
+def change_tied_with_the_largest(rng: Generator) -> Values:
+    """A change that exceeds the sample's largest by rounding alone is not out of range."""
+    y = np.r_[0, 0.3, rng.uniform(0.1, 0.3, 50), 0.1, 0.4]
+    return {"y": y, "momentum": 1, "lags": [1], "thresholds": [0], "bandwidth": 0.5, "steps": 1}
 
 
 @rule(VARIABLE, refused=True)
@@ -119,7 +154,7 @@ def singular_regime(rng: Generator) -> Values:
 
 @rule(*SEARCHES, FIT, double_only=True)
 def close_candidates(rng: Generator) -> Values:
-    """Candidates are the distinct values of z, however close: here they differ in the last bit."""
+    """Distinct levels of a series are distinct candidates, though they differ in the last bit."""
     group = rng.permutation(np.arange(60) % 4)
     return {
         "y": rng.standard_normal(60) + 5 * (group >= 2),
