@@ -5,7 +5,7 @@ from importlib import resources
 
 import pandas as pd
 
-__all__ = ["ice_river", "lynx", "nrel_irradiance", "sunspots"]
+__all__ = ["air_passengers", "ice_river", "lynx", "nrel_irradiance", "sunspots"]
 
 
 def sunspots() -> pd.Series:
@@ -16,6 +16,12 @@ def sunspots() -> pd.Series:
 def lynx() -> pd.Series:
     """Lynx trapped each year in Canada, 1821 to 1934, by year: R's ``lynx``."""
     return _read("lynx.csv")["lynx"]
+
+
+def air_passengers() -> pd.Series:
+    """Airline passengers in thousands, 1949 to 1960, by month: R's ``AirPassengers``."""
+    passengers = _read("air_passengers.csv")["passengers"]
+    return passengers.set_axis(pd.DatetimeIndex(passengers.index, freq="MS"))
 
 
 def ice_river() -> pd.DataFrame:

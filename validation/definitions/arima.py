@@ -16,8 +16,8 @@ def _design(exog: Any, trend: str, drift: bool, first: int, rows: int) -> Any:
     return np.column_stack([*trends, np.empty((rows, 0)) if exog is None else exog[:rows]])
 
 
-def _with_holes(y: Any, holes: Any) -> Any:
-    return y if holes is None else np.where(np.isin(np.arange(len(y)), holes), np.nan, y)
+def _with_holes(y: Any, missing: Any) -> Any:
+    return y if missing is None else np.where(missing, np.nan, y)
 
 
 @answers("arima.evaluate")
@@ -33,11 +33,11 @@ def evaluate(
     steps: int,
     seasonal_order: Any = _NO_SEASON,
     drift: bool = False,
-    holes: Any = None,
+    missing: Any = None,
 ) -> Values:
     orders, design = (*order, *seasonal_order), _design(exog, trend, drift, 0, len(y))
     arma, coefficients = np.split(params, [len(params) - design.shape[1]])
-    e = _with_holes(y, holes) - design @ coefficients
+    e = _with_holes(y, missing) - design @ coefficients
     log_likelihood, best = arima.likelihood(e, design[:, :0], arma, orders, method)
     mean, variances = arima.forecast(e, arma, orders, steps)
     return {
@@ -58,9 +58,9 @@ def seasonal_fit(
     method: str,
     seasonal_order: Any = _NO_SEASON,
     drift: bool = False,
-    holes: Any = None,
+    missing: Any = None,
 ) -> Values:
-    y, orders = _with_holes(y, holes), (*order, *seasonal_order)
+    y, orders = _with_holes(y, missing), (*order, *seasonal_order)
     design = _design(exog, trend, drift, 0, len(y))
     arma, converged = arima.fit(y, design, orders, method)
     log_likelihood, best = arima.likelihood(y, design, arma, orders, method)

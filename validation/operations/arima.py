@@ -35,6 +35,10 @@ def _evaluate(
     steps: int,
 ) -> Values:
     fit = ri.ARIMA(y, tuple(order), exog=exog, trend=trend).fit(method=method, fixed=params)
+    return evaluated(fit, future_exog, steps)
+
+
+def evaluated(fit: ri.ARIMAResult, future_exog: Matrix | None, steps: int) -> Values:
     forecast = fit.forecast(steps, exog=future_exog)
     return {
         "log_likelihood": fit.llf,
@@ -46,8 +50,11 @@ def _evaluate(
 
 
 def _fit(y: Vector, order: Integers, trend: str, exog: Matrix | None, method: str) -> Values:
-    fit = ri.ARIMA(y, tuple(order), exog=exog, trend=trend).fit(method=method)
-    arma = order[0] + order[2]
+    return fitted(ri.ARIMA(y, tuple(order), exog=exog, trend=trend).fit(method=method))
+
+
+def fitted(fit: ri.ARIMAResult) -> Values:
+    arma = len(fit.params) - fit.model.design.shape[1]
     return {
         "arma": fit.params.iloc[:arma],
         "regression": fit.params.iloc[arma:],
