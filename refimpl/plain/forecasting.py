@@ -52,9 +52,8 @@ def average(paths: Iterable[Path], outside: str = "clip") -> Forecast:
 def smooth_draws(pool: Matrix, uniforms: Array) -> Array:
     """A row of errors for each uniform, from the pool's quantile functions. Ours.
 
-    A new error is below the i-th smallest of m with probability i / (m + 1). Between those points
-    the quantiles are linear in the logit, and beyond them they go on as a logistic distribution's.
-    A uniform picks a row and a place within its rank, so that the series keep their dependence.
+    A new error is below the i-th of m with probability i / (m + 1). Between and beyond those points
+    quantiles are logistic. A uniform picks one row's ranks, so the series keep their dependence.
     """
     m, logit = len(pool), scipy.special.logit
     ranks = pool[pool[:, 0].argsort(kind="stable")].argsort(0, kind="stable").argsort(0)
@@ -67,11 +66,9 @@ def smooth_draws(pool: Matrix, uniforms: Array) -> Array:
 
 
 def widen(paths: Array, shifts: Array, spreads: Array) -> Array:
-    """Allow for error in the estimates. Ours. The mean of the paths stays as it is.
+    """Allow for error in the estimates: refits stand to the fit as it does to the truth. Ours.
 
-    For each (refit, step, series), ``shifts`` is the refit's mean less the fit's, and ``spreads``
-    its deviation over the fit's. The refits stand to the fit as the fit does to the truth, so their
-    usual spread is undone. Path i takes the shift of refit i, and the refits go round again.
+    A refit's shifts are its means less the fit's, and its spreads its deviations over the fit's.
     """
     usual, mean = np.median(spreads, axis=0), paths.mean(axis=0)
     moves = (shifts / np.maximum(spreads, usual))[np.arange(len(paths)) % len(shifts)]

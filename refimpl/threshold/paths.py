@@ -56,6 +56,7 @@ class ThresholdPaths(Responsive):
         ----------
         n : int, optional
             Its length, the data's by default. Outside series stay as observed, and so limit it.
+            The series has no holes, even where the data have.
         method : {"monte-carlo", "bootstrap"}
             Gaussian errors with each regime's covariance, or resampled residuals.
         seed : int or numpy.random.Generator, optional
@@ -70,6 +71,13 @@ class ThresholdPaths(Responsive):
         steps, width = n - model.start, model.data.shape[1]
         engine.check_size(1, steps, width)
         first_rows = model.values[: model.start]
+        read = {name: frame[:n] for name, frame in model.outside_series.items()}
+        for name, frame in {"y": model.data[: model.start], **read}.items():
+            for label in frame.index[frame.isna().any(axis=1)][:1]:
+                raise RefimplError(
+                    f"a simulation reads the first {len(frame)} rows of {name}, which is missing "
+                    f"at {label}: fill that value"
+                )
         process = self._dynamics.process(first_rows, model.outside, model.exog, model.start)
         if method == "bootstrap":
             given = None if indices is None else as_vector(indices, "indices")[None]
@@ -98,6 +106,7 @@ class ThresholdPaths(Responsive):
 
         Each row of the sample is a starting point, and the regime may change afterwards. Outside
         series take their observed course, so with them the last ``steps`` rows are left out.
+        So are the rows whose paths would read a hole. A time trend runs on from each row.
 
         Parameters
         ----------

@@ -24,6 +24,7 @@ def simulate_threshold(
     thresholds: Data,
     *,
     intercepts: Data | None = None,
+    trends: Data | None = None,
     covariance: Data | None = None,
     threshold_variable: Any = None,
     delay: int = 1,
@@ -49,6 +50,9 @@ def simulate_threshold(
         Increasing, and one fewer than the regimes.
     intercepts : array_like, optional
         (regime,) for one series, or (regime, equation). Zero by default.
+    trends : array_like, optional
+        Shaped like ``intercepts``: the coefficients of time, which is 1 at the first row returned,
+        as in a fit with ``trend="linear"``.
     covariance : array_like, optional
         Of the Gaussian errors: a variance or a matrix, or one for each regime. Unit by default.
     threshold_variable, delay, momentum
@@ -99,15 +103,17 @@ def simulate_threshold(
     if rows <= start:
         raise RefimplError(f"n must exceed the {start} initial rows")
 
-    constants = _rows(intercepts, "intercepts", regimes, width)
+    constants = _rows(intercepts, "intercepts", regimes, width)[:, None]
+    of_time = [] if trends is None else [_rows(trends, "trends", regimes, width)[:, None]]
+    trend = "linear" if of_time else "constant"
     by_regressor = slopes.transpose(0, 1, 3, 2).reshape(regimes, order * width, width)
     history = _rows(initial, "initial", start, width)
     thresholds = check_thresholds(thresholds, regimes)
     dynamics = Dynamics(
-        build_terms(names, [], tuple(range(1, order + 1)), (), "constant", regimes),
+        build_terms(names, [], tuple(range(1, order + 1)), (), trend, regimes),
         state.anchored(history, outside, thresholds),
         thresholds,
-        np.concatenate([constants[:, None], by_regressor], axis=1),
+        np.concatenate([constants, *of_time, by_regressor], axis=1),
         _covariances(covariance, regimes, width),
     )
     if errors is None:
@@ -116,7 +122,7 @@ def simulate_threshold(
         shocks = _rows(errors, "errors", rows - start, width)
     else:
         raise RefimplError("give either errors or their covariance, not both")
-    process = dynamics.process(history, outside, None, start)
+    process = dynamics.process(history, outside, None, start, n - rows)
     path = engine.advance(process, shocks[None], standardised=errors is None).paths[0]
     frame = pd.DataFrame(np.vstack([history, path])[-n:], index=index, columns=names)
     return frame.iloc[:, 0] if single else frame
