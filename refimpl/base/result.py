@@ -122,7 +122,7 @@ class Result(Summarised):
             its own regime, so that the intervals hold where the regimes' errors differ.
         refits : int
             For the bootstrap: allow for error in the estimates, by fitting this many series that
-            are rebuilt from the fit. 200 is enough. The paths spread further about their mean.
+            are rebuilt from the fit. 200 is enough. They change the spread, and not the mean.
         **future
             Future values of each outside series, under the keyword that the model took it by.
         """
