@@ -1,5 +1,6 @@
 """The one warning for a series that its model should not take as it is."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from refimpl.cli.columns import SERIES_KEYWORDS
@@ -11,52 +12,43 @@ if TYPE_CHECKING:
 
     from refimpl.preparation.symptoms import Cycle
 
-# Logs are advised below this Box-Cox power, for a series that spans at least this ratio.
-_NEARER_LOG, _WIDE_RATIO = 0.5, 1.5
+_MOST_NAMED = 3
 
 
-def advise(plan: Plan, model: Any, lower: Any = None) -> None:
+def advise(plan: Plan, model: Any, negative: Collection[str] = (), *, chosen: bool = False) -> None:
     """Warn of a trend or a season that the plan ignores, and of limits that no value can reach.
 
-    ``lower`` holds a forecast's lower limits, or else its means.
+    ``negative`` names the series whose forecasts go below 0. A plan that was ``chosen`` out
+    of sample has answered for trend and season already.
     """
     from refimpl.core.errors import warn
-    from refimpl.preparation.symptoms import season, trends
+    from refimpl.preparation.symptoms import season, steadier_in_logs, trends
 
-    data, found, flags = model.data, [], {}
-    inner = getattr(model, "inner", model)
-    untransformed = plan.given.get("transform", "none") == "none"
-    cycle, trending = None, False
-    for name, series in _unexplained(inner).items():
+    data, cycle, trending = model.data, None, False
+    found: dict[str, list[str]] = {name: [] for name in data}
+    for name, series in {} if chosen else _unexplained(getattr(model, "inner", model)).items():
         own = season(series)
-        if trends(series, own) and not _follows_trend(plan):
+        if not _follows_trend(plan) and trends(series, own):
             trending = True
-            found.append((name, "trends"))
+            found[name].append("trends")
         if own and not _follows_season(plan, own):
             cycle = cycle or own
-            found.append((name, f"has a season of {own.period} rows"))
-    if lower is not None and untransformed and (data.min() >= 0).all():
-        for name in data.columns[(lower.to_numpy().reshape(len(lower), -1) < 0).any(axis=0)][:1]:
-            flags["transform"] = "log" if (data.min() > 0).all() else "sqrt"
-            found.append((name, "is never negative, while its forecast can be"))
-    if not found:
-        return
+            found[name].append(f"has a season of {own.period} rows")
 
+    flags: dict[str, Any] = {}
+    if "transform" not in plan.preparation and (lowest := data.min().min()) >= 0:
+        for name in negative:
+            found[name].append("is never negative, while its forecast can be")
+        if len(negative) or ((cycle or trending) and steadier_in_logs(data, cycle)):
+            flags["transform"] = "log" if lowest > 0 else "sqrt"
     if cycle and trending and cycle.exact:
         flags["seasonal_difference"] = cycle.period
-    elif trending:
-        flags["difference"] = plan.given.get("difference", 0) + 1
-    if cycle and "seasonal_difference" not in flags:
-        flags["seasonal_means"] = cycle.kind
-    if "transform" not in plan.given and (cycle or trending) and _grows_in_proportion(data, cycle):
-        flags = {"transform": "log", **flags}
-    name = found[0][0]
-    symptoms = " and ".join(text for each, text in found if each == name)
-    others = len({each for each, _ in found}) > 1
-    warn(
-        f"{name!r} {symptoms}{', and other series are alike' * others}. The model does not allow "
-        f"for that: give {as_flags(flags)}"
-    )
+    else:
+        flags |= {"difference": plan.given.get("difference", 0) + 1} if trending else {}
+        flags |= {"seasonal_means": cycle.kind} if cycle else {}
+    if troubles := [f"{name!r} {' and '.join(each)}" for name, each in found.items() if each]:
+        listed = "; ".join(troubles[:_MOST_NAMED] + ["and so on"] * (len(troubles) > _MOST_NAMED))
+        warn(f"{listed}. To allow for that, give {as_flags(flags)}")
 
 
 def _unexplained(model: Any) -> "pd.DataFrame":
@@ -82,19 +74,3 @@ def _follows_season(plan: Plan, cycle: "Cycle") -> bool:
     reach = longest_lag(given.get("lags", 0), given.get("order", ())[::2])
     prepared = given.keys() & {"seasonal_difference", "seasonal_means", "seasonal_order"}
     return bool(prepared) or reach >= cycle.period
-
-
-def _grows_in_proportion(data: "pd.DataFrame", cycle: "Cycle | None") -> bool:
-    """Whether the changes of every series are steadier in logs."""
-    import numpy as np
-
-    from refimpl.plain.preparation import best_power
-
-    if not ((data.min() > 0) & (data.max() > _WIDE_RATIO * data.min())).all():
-        return False
-    lag, one_season = cycle.period if cycle else 1, np.zeros(len(data), int)
-    return all(
-        np.isfinite(y[lag:] - y[:-lag]).any()
-        and best_power(y, [lag], one_season[lag:]) < _NEARER_LOG
-        for y in data.to_numpy().T
-    )

@@ -3,8 +3,8 @@
 import math
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import refimpl
 from refimpl.cli import contest, verdict
@@ -19,13 +19,17 @@ if TYPE_CHECKING:
 
     from refimpl.preparation.symptoms import Cycle
 
-_FEWEST_ROWS, _ORIGINS, _PATHS = 12, 30, 300
+_FEWEST_ROWS, _ORIGINS, _PATHS = 12, 24, 300
 # The comparison reads at most so many rows from the end, or so many cycles.
 _MOST_ROWS, _MOST_CYCLES = 1500, 12
 # A seasonal ARIMA's state has a value for each row of the cycle.
 _LONGEST_ARIMA_CYCLE = 24
-# The share of the RMSE that a candidate must save on an earlier one. Few origins favour the lucky.
-_MARGIN, _NONLINEAR_MARGIN = 0.03, 0.1
+# To displace an earlier candidate, one must save the large share of its RMSE, or the small share
+# with a p-value below the doubt.
+_SMALL_GAIN, _LARGE_GAIN = 0.03, 0.3
+_DOUBT, _DOUBT_OF_A_RIVAL = 0.1, 0.05
+# A change's variance over the level's, where the lag-one correlation is 0.95.
+_WANDERING = 0.1
 _NONLINEAR = {
     False: (("fcar", "penalised"), ("tar", None), ("star", None)),
     True: (("vfcar", "penalised"), ("tvar", None)),
@@ -69,14 +73,42 @@ class Choice:
 class _Trial:
     """The rows that candidates are compared on. Each is fitted once, at the first origin."""
 
+    columns: Columns
     y: "pd.DataFrame"
     size: int
     steps: int
     stride: int
 
-    def evaluate(self, plans: Sequence[Plan]) -> Any:
-        """Of the plans that serve every origin, each under its flags."""
-        named = {flags_of(plan): plan for plan in plans}
+    @classmethod
+    def over_the_last_third(cls, columns: Columns, period: int, steps: int) -> Self:
+        """The distance between the origins takes them round the cycle."""
+        y = columns.y.iloc[-max(_MOST_ROWS, _MOST_CYCLES * period) :]
+        size = max(2 * len(y) // 3, min(2 * period + 2, len(y) - 4))
+        ahead = min(steps, (len(y) - size) // 2)
+        span = len(y) - ahead - size
+        fair = [each for each in range(1, span + 1) if math.gcd(each, period) == 1]
+        stride = min(fair, key=lambda each: abs(math.log(each * _ORIGINS / span)))
+        return cls(columns, y, size + span % stride, ahead, stride)
+
+    @property
+    def past(self) -> "pd.DataFrame":
+        return self.y.iloc[: self.size]
+
+    @property
+    def overlap(self) -> int:
+        """How many origins forecast the same observation."""
+        return math.ceil(self.steps / self.stride)
+
+    def losses(self, plans: Sequence[Plan]) -> "pd.DataFrame":
+        """By origin and flags, for the plans that serve every origin and the data's end."""
+        from refimpl.forecasting.evaluation import LAST_VALUE
+
+        named = {flags_of(plan): plan for plan in plans if self._reaches_the_end(plan)}
+        if not named:
+            raise Refusal(
+                "a forecast cannot start from the missing values at the end: cut them with "
+                "--trim-ends, or fill them with --missing interpolate"
+            )
         evaluation = refimpl.rolling_origin(
             self.y,
             {name: contest.fitter(plan) for name, plan in named.items()},
@@ -87,14 +119,22 @@ class _Trial:
             method={name: "naive" if p.linear else "bootstrap" for name, p in named.items()},
             paths=_PATHS,
             seed=0,
-            missing=plans[0].given.get("missing", "refuse"),
             progress=on_terminal(),
+            **self.columns.holes,
         )
         served = evaluation.counts.index[evaluation.counts["failed"] == 0]
         if served.empty:
             cause = evaluation.failures["cause"].iloc[0].partition(": ")[2]
             raise refimpl.RefimplError(f"no model could be chosen: {cause}")
-        return evaluation.only(*served)
+        return verdict.losses(evaluation.only(*served), LAST_VALUE)[served]
+
+    def _reaches_the_end(self, plan: Plan) -> bool:
+        try:
+            if self.columns.holes:
+                plan.model(self.columns.y, self.columns.outside).check_end()
+        except refimpl.RefimplError:
+            return False
+        return True
 
 
 def flags_of(plan: Plan) -> str:
@@ -106,127 +146,117 @@ def flags_of(plan: Plan) -> str:
 
 def choose(columns: Columns, given: Keywords, steps: int) -> Choice:
     """``given`` holds the preparation's flags, which every candidate keeps."""
-    if (count := len(columns.y.dropna())) < _FEWEST_ROWS:
-        raise Refusal(f"{count} rows are too few to choose a model by: give --model")
-    shared = {**given, **columns.holes}
-    Plan.exactly("var", None, {**shared, "lags": 0}).model(columns.y, columns.outside)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", refimpl.RefimplWarning)
-        cycle = _cycle(columns.y)
-        trial = _trial(columns.y, cycle, steps)
-        past = trial.y.iloc[: trial.size]
-        plans = {flags_of(each): each for each in _linear(columns.y, past, cycle, shared)}
-        plans = {name: plan for name, plan in plans.items() if _reaches(plan, columns)}
-        if not plans:
-            raise Refusal(
-                "a forecast cannot start from the missing values at the end: cut them with "
-                "--trim-ends, or fill them with --missing interpolate"
-            )
-        evaluation = trial.evaluate(list(plans.values()))
-        ratios = _ratios(evaluation)
-        best = _best(ratios, _MARGIN)
-
-        lagged = [name for name in ratios if "lags" in plans[name].given]
-        if lagged:
-            rivals = _nonlinear(past, plans[min(lagged, key=ratios.__getitem__)].shared)
-            rivals = [each for each in rivals if _reaches(each, columns)]
-            plans |= {flags_of(each): each for each in rivals}
-            second = _ratios(trial.evaluate([plans[best], *rivals]))
-            # Holes may leave the second round other origins, so it is measured by the first's best.
-            scale = ratios[best] / second[best] if second[best] else 1.0
-            ratios |= {name: scale * ratio for name, ratio in second.items()}
-            winner = min(second, key=second.__getitem__)
-            best = winner if second[winner] < (1 - _NONLINEAR_MARGIN) * second[best] else best
-    return Choice(plans[best], ratios, len(evaluation.origins), trial.steps)
-
-
-def _cycle(y: "pd.DataFrame") -> "Cycle | None":
     from refimpl.preparation.symptoms import season
 
-    found = (season(series, plainly=False) for _, series in y.items())
-    return next((each for each in found if each), None)
+    y = columns.y
+    if (count := len(y.dropna())) < _FEWEST_ROWS:
+        raise Refusal(f"{count} rows are too few to choose a model by: give --model")
+    shared = {**given, **columns.holes}
+    Plan.exactly("var", None, {**shared, "lags": 0}).model(y, columns.outside)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", refimpl.RefimplWarning)
+        cycle = next(filter(None, (season(y[name], plainly=False) for name in y)), None)
+        trial = _Trial.over_the_last_third(columns, cycle.period if cycle else 1, steps)
+        first, *others = _transforms(y, cycle, given)
+        plans = list(_linear(trial.past, cycle, _motion(y, cycle), {"transform": first, **shared}))
+        loss = trial.losses(plans)
+        named = {flags_of(each): each for each in plans}
+        best = named[_preferred(loss, trial.overlap, _DOUBT)]
+        ratios = _ratios(loss)
+
+        # The second round tries the winner under the other transform, and the nonlinear models.
+        rivals = [replace(best, given={**best.given, "transform": each}) for each in others]
+        if lagged := [name for name in ratios if "lags" in named[name].given]:
+            linear = named[_preferred(loss[lagged], trial.overlap, _DOUBT)]
+            rivals += _nonlinear(trial.past, linear.shared)
+        named |= {flags_of(each): each for each in rivals}
+        loss = trial.losses([best, *rivals])
+        best = named[_preferred(loss, trial.overlap, _DOUBT_OF_A_RIVAL)]
+    return Choice(best, ratios | _ratios(loss), len(loss), trial.steps)
 
 
-def _trial(y: "pd.DataFrame", cycle: "Cycle | None", steps: int) -> _Trial:
-    """Origins over the last third, at a distance that takes them round the cycle."""
-    period = cycle.period if cycle else 1
-    y = y.iloc[-max(_MOST_ROWS, _MOST_CYCLES * period) :]
-    size = max(2 * len(y) // 3, min(2 * period + 2, len(y) - 4))
-    steps = min(steps, (len(y) - size) // 2)
-    span = len(y) - steps - size
-    stride = max(round(span / _ORIGINS), 1)
-    while math.gcd(stride, period) > 1:
-        stride -= 1
-    return _Trial(y, size + span % stride, steps, stride)
+def _transforms(y: "pd.DataFrame", cycle: "Cycle | None", given: Keywords) -> list[Any]:
+    """Those to try, the likelier first."""
+    from refimpl.preparation.symptoms import steadier_in_logs
+
+    lowest = y.min().min()
+    if "transform" in given or lowest < 0:
+        return [given.get("transform", "none")]
+    if lowest == 0:
+        return ["sqrt", "none"]
+    return ["log", "none"] if steadier_in_logs(y, cycle) else ["none", "log"]
+
+
+def _motion(y: "pd.DataFrame", cycle: "Cycle | None") -> str:
+    from refimpl.preparation.symptoms import trends
+
+    if any(trends(y[name], cycle) for name in y):
+        return "trends"
+    return "wanders" if (y.diff().var() < _WANDERING * y.var()).any() and not cycle else "returns"
 
 
 def _linear(
-    y: "pd.DataFrame", past: "pd.DataFrame", cycle: "Cycle | None", shared: Keywords
+    past: "pd.DataFrame", cycle: "Cycle | None", motion: str, shared: Keywords
 ) -> Iterator[Plan]:
     """The candidates, in the order in which they are preferred."""
-    several, lowest = y.shape[1] > 1, y.min().min()
-    transforms = ["none", *["log" if lowest > 0 else "sqrt"] * bool(lowest >= 0)]
-    fixed = shared.keys() & {"difference", "seasonal_difference", "seasonal_means"}
-    for model, flags in _recipes(None if fixed - {"difference"} else cycle):
+    several = past.shape[1] > 1
+    if shared.keys() & {"seasonal_difference", "seasonal_means"}:
+        cycle = None
+    differences = shared.keys() & {"seasonal_difference", "difference"}
+    for flags in _recipes(cycle, "returns" if differences else motion):
         differenced = "difference" in flags or flags.get("order", (0, 0))[1]
-        if (several and model == "arima") or (differenced and "difference" in shared):
+        if differenced and "difference" in shared:
             continue
-        for transform in transforms:
-            given = {**flags, "transform": transform, **shared}
-            if model == "ar":
-                given = {"lags": contest.highest_order(past, given), "select": True, **given}
-            yield Plan.exactly("var" if several else model, None, given)
+        if "order" not in flags:
+            search = {"lags": contest.highest_order(past, {**flags, **shared}), "select": True}
+            yield Plan.exactly("var" if several else "ar", None, {**search, **flags, **shared})
+        elif not several:
+            yield Plan.exactly("arima", None, {**flags, **shared})
 
 
-def _recipes(cycle: "Cycle | None") -> list[tuple[str, dict[str, Any]]]:
-    """Each model with its flags, apart from the transform and an autoregression's order."""
-    smoothing, noisy = {"order": [0, 1, 1]}, {"order": [1, 0, 1]}
-    plain: list[tuple[str, dict[str, Any]]] = [
-        ("arima", smoothing),
-        ("arima", {**smoothing, "drift": True}),
-        ("arima", {"order": [1, 1, 1]}),
-        ("arima", noisy),
-        ("ar", {}),
-        ("ar", {"difference": 1}),
-    ]
+def _recipes(cycle: "Cycle | None", motion: str) -> list[dict[str, Any]]:
+    """The flags of an ARIMA, or else those that prepare the series for an autoregression."""
+    smoothing: dict[str, Any] = {"order": [0, 1, 1]}
+    suited: dict[str, list[dict[str, Any]]] = {
+        "returns": [{}, {"order": [1, 0, 1]}],
+        "wanders": [{"order": [1, 1, 1]}, smoothing],
+        "trends": [{"difference": 1}, smoothing | {"drift": True}],
+    }
+    plain = suited.pop(motion) + [flags for each in suited.values() for flags in each]
     if cycle is None:
         return plain
-    means = {"seasonal_means": cycle.kind}
-    seasonal: list[tuple[str, dict[str, Any]]] = []
+    means: dict[str, Any] = {"seasonal_means": cycle.kind}
+    seasonal = [{"difference": 1, **means}, means][:: 1 if motion == "trends" else -1]
+    if cycle.exact:
+        seasonal.append({"seasonal_difference": cycle.period})
     if cycle.period <= _LONGEST_ARIMA_CYCLE:
         order = {"seasonal_order": [0, 1, 1, cycle.period]}
-        seasonal += [("arima", smoothing | order), ("arima", noisy | order | {"drift": True})]
-    seasonal += [("ar", means), ("ar", {"difference": 1, **means})]
-    if cycle.exact:
-        seasonal += [("ar", {"seasonal_difference": cycle.period})]
-    return [*seasonal, plain[0], plain[4]]
+        seasonal = [smoothing | order, {"order": [1, 0, 1], **order, "drift": True}, *seasonal]
+    return [*seasonal, *plain[:2]]
 
 
 def _nonlinear(past: "pd.DataFrame", shared: Keywords) -> list[Plan]:
-    """With the best autoregression's preparation, and the order and the delay of ``select``."""
+    """With the order and the delay that ``select`` would give them."""
     settings = contest.pilot_settings(past, {}, shared)
     plans = (Plan.taking(*each, shared) for each in _NONLINEAR[past.shape[1] > 1])
     return [contest.with_pilot(plan, settings, 1) for plan in plans]
 
 
-def _reaches(plan: Plan, columns: Columns) -> bool:
-    """Whether holes near the end of the data let the plan forecast from there."""
-    if not columns.holes:
-        return True
-    try:
-        plan.model(columns.y, columns.outside).check_end()
-    except refimpl.RefimplError:
-        return False
-    return True
+def _ratios(loss: "pd.DataFrame") -> dict[str, float]:
+    """Each candidate's RMSE over the last value's, which is the unit of a loss."""
+    return {name: math.sqrt(mean) for name, mean in loss.mean().items()}
 
 
-def _ratios(evaluation: Any) -> dict[str, float]:
-    from refimpl.forecasting.evaluation import LAST_VALUE
+def _preferred(loss: "pd.DataFrame", overlap: int, doubt: float) -> str:
+    """The first candidate that the best does not clearly beat. Few origins favour the lucky."""
+    ratios = _ratios(loss)
+    best = min(ratios, key=ratios.__getitem__)
 
-    loss = verdict.losses(evaluation, LAST_VALUE).mean()
-    return {name: math.sqrt(loss[name] / (loss[LAST_VALUE] or 1)) for name in evaluation.models}
+    def holds(name: str) -> bool:
+        if ratios[best] >= (1 - _SMALL_GAIN) * ratios[name]:
+            return True
+        gains = (loss[name] - loss[best]).to_numpy()
+        chance = len(gains) < 2 * overlap or verdict.diebold_mariano(gains, overlap) > doubt
+        return chance and ratios[best] >= (1 - _LARGE_GAIN) * ratios[name]
 
-
-def _best(ratios: dict[str, float], margin: float) -> str:
-    """The first whose RMSE is within the margin of the lowest."""
-    return next(name for name in ratios if (1 - margin) * ratios[name] <= min(ratios.values()))
+    return next(filter(holds, ratios))

@@ -117,8 +117,8 @@ def forecast(
     if has_interval and "transform" in plan.preparation:
         ends["median"] = result.median
     table = side_by_side(mean=result.mean, **ends)
-    if choice is None:
-        advise(plan, fit.model, ends.get("lower", result.mean))
+    lowest = table["lower" if has_interval else "mean"].groupby("series", sort=False).min()
+    advise(plan, fit.model, lowest.index[lowest < 0], chosen=choice is not None)
 
     drawn = result.paths is not None
     settings = {

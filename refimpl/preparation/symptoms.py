@@ -1,4 +1,4 @@
-"""Whether a series plainly has a season or a trend. These are rules of thumb, and not tests."""
+"""Whether a series plainly has a season, a trend or a need for logs: rules of thumb, not tests."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from refimpl.core.types import Matrix, Vector
-from refimpl.plain.preparation import seasonal_means
+from refimpl.plain.preparation import best_power, seasonal_means
 from refimpl.plain.series import lag_matrix
 from refimpl.preparation.seasons import seasons_of
 
@@ -19,6 +19,8 @@ _LONGER_CYCLE_SHARE = 0.25
 _TREND_SHARE, _TREND_RATIO = 0.5, 3.0
 # About such a line, this lag-one correlation shows a level that does not come back.
 _WANDERING = 0.97
+# Logs suit a series whose Box-Cox power is below this, if its extremes differ by this ratio.
+_NEARER_LOG, _WIDE_RATIO = 0.5, 1.5
 _LAGS, _MOST_BINS, _FEWEST_ROWS = 3, 24, 12
 _YEAR = 365.25
 
@@ -102,6 +104,17 @@ def trends(y: pd.Series, cycle: Cycle | None) -> bool:
     line = np.column_stack([np.ones(len(y)), time, values])
     rows = np.vstack([np.sqrt(1 - min(rho**2, 1)) * line[known][0], line[1:] - rho * line[:-1]])
     return bool(_f_ratio(rows[:, 2], rows[:, :1], rows[:, 1:2])[0] > _TREND_RATIO**2)
+
+
+def steadier_in_logs(data: pd.DataFrame, cycle: Cycle | None) -> bool:
+    """Whether every series is positive, and changes in proportion to its level."""
+    if not ((data.min() > 0) & (data.max() > _WIDE_RATIO * data.min())).all():
+        return False
+    lag = cycle.period if cycle else 1
+    one_season = np.zeros(len(data) - lag, dtype=int)
+    return bool(data.diff(lag).count().all()) and all(
+        best_power(y, [lag], one_season) < _NEARER_LOG for y in data.to_numpy().T
+    )
 
 
 def _about_level(y: pd.Series, period: int) -> Vector:
