@@ -1,6 +1,7 @@
 """The models that ``refimpl select`` compares, and the settings that it gives them."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from refimpl.cli.columns import STATE_KEYWORDS, Columns
 from refimpl.cli.console import Refusal
 from refimpl.cli.families import FAMILIES
 from refimpl.cli.family import Keywords
-from refimpl.cli.plan import Plan, check_flags
+from refimpl.cli.plan import Plan, check_flags, innermost
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,6 +85,25 @@ def with_pilot(plan: Plan, pilot: Keywords, order: int) -> Plan:
         settings["trim"] = _STAR_TRIM
     usable = {key: value for key, value in settings.items() if key in plan.keywords}
     return replace(plan, given={**usable, **plan.given})
+
+
+def with_start(plan: Plan, columns: Columns, train_size: int) -> Plan:
+    """A STAR that descends from its transition at the first origin, in place of a search at each.
+
+    The searches would take longer than all the other models together.
+    """
+    if plan.family.name != "star" or plan.given.keys() & {"start", "fixed", "search", "select"}:
+        return plan
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", refimpl.RefimplWarning)
+            fit: Any = innermost(
+                plan.fit(columns.y.iloc[:train_size], columns.outside.iloc[:train_size])
+            )
+    except refimpl.RefimplError:
+        return plan
+    start = [float(f"{fit.gamma:.3g}"), float(f"{fit.location:.6g}")]
+    return replace(plan, given={**plan.given, "start": start})
 
 
 def longest_lag(*lags: Any) -> int:

@@ -32,9 +32,9 @@ if TYPE_CHECKING:
 _HELP = f"""Compare models out of sample: does nonlinearity pay?
 
 Each model is refitted at a run of origins and forecasts what followed, beside autoregressions and
-the last value. By default the models are tar and fcar; for several series tvar and vfcar; with
---inputs, transfer and tarx. A flag goes to every model that uses it. Unless given, --lags and
---delay are chosen on the rows before the first origin.
+the last value. By default the models are tar, star and fcar; for several series tvar and vfcar;
+with --inputs, transfer and tarx. A flag goes to every model that uses it. Unless given, --lags
+and --delay are chosen on the rows before the first origin.
 
 {models_help()}
 
@@ -99,6 +99,8 @@ def select(
     pilot = contest.pilot_settings(columns.y.iloc[:size], given, plans[0].shared)
     order = pilot.get("lags") or contest.longest_lag(given.get("lags", 1))
     plans = [contest.with_pilot(plan, pilot, order) for plan in plans]
+    if not model:
+        plans = [contest.with_start(plan, columns, size) for plan in plans]
     entrants = contest.benchmarks(plans, columns, size) | {plan.name: plan for plan in plans}
     settings = _settings(entrants, columns, size, flags)
     first = next(iter(entrants.values()))
@@ -184,6 +186,8 @@ def _evaluate(entrants: Mapping[str, Plan], columns: Columns, settings: Keywords
     troubles = {}
     for table, verb in ((evaluation.warnings, "warned"), (evaluation.failures, "failed")):
         for name, causes in table.groupby("model", sort=False)["cause"]:
+            if verb == "warned" and "start" in entrants[name].given:
+                continue  # That a transition is a step concerns its standard errors alone.
             fate = "" if name in kept else " and is left out"
             often = f"{name} {verb} at {len(causes)} of {total} origins{fate}"
             troubles[name] = f"{_cause(causes.iloc[0])} ({often})"
