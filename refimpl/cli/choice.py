@@ -65,7 +65,7 @@ class Choice:
         return (
             f"Chosen among {len(self.ratios)} candidates by forecasts {ahead} ahead from "
             f"{self.origins} past origins, where its RMSE was {self.ratios[self.flags]:.2f} of the "
-            "last value's. These flags repeat it:"
+            "last value's. To repeat it, add:"
         )
 
 
@@ -99,6 +99,12 @@ class _Trial:
         """How many origins forecast the same observation."""
         return math.ceil(self.steps / self.stride)
 
+    def highest_order(self, preparation: Keywords) -> int:
+        """Of an autoregression, which must not reach back to a hole from the data's end."""
+        end = self.y.iloc[::-1].notna().all(axis=1).cumprod().sum()
+        reach = int(end) - preparation.get("difference", 0)
+        return int(max(min(contest.highest_order(self.past, preparation), reach), 1))
+
     def losses(self, plans: Sequence[Plan]) -> "pd.DataFrame":
         """By origin and flags, for the plans that serve every origin and the data's end."""
         from refimpl.forecasting.evaluation import LAST_VALUE
@@ -129,12 +135,14 @@ class _Trial:
         return verdict.losses(evaluation.only(*served), LAST_VALUE)[served]
 
     def _reaches_the_end(self, plan: Plan) -> bool:
+        if not self.columns.holes:
+            return True
         try:
-            if self.columns.holes:
-                plan.model(self.columns.y, self.columns.outside).check_end()
+            plan.model(self.columns.y, self.columns.outside).check_end()
         except refimpl.RefimplError:
             return False
-        return True
+        last_cycle = self.y.tail(plan.given.get("seasonal_difference", 0))
+        return not last_cycle.isna().any(axis=None)
 
 
 def flags_of(plan: Plan) -> str:
@@ -158,7 +166,7 @@ def choose(columns: Columns, given: Keywords, steps: int) -> Choice:
         cycle = next(filter(None, (season(y[name], plainly=False) for name in y)), None)
         trial = _Trial.over_the_last_third(columns, cycle.period if cycle else 1, steps)
         first, *others = _transforms(y, cycle, given)
-        plans = list(_linear(trial.past, cycle, _motion(y, cycle), {"transform": first, **shared}))
+        plans = list(_linear(trial, cycle, _motion(y, cycle), {"transform": first, **shared}))
         loss = trial.losses(plans)
         named = {flags_of(each): each for each in plans}
         best = named[_preferred(loss, trial.overlap, _DOUBT)]
@@ -195,11 +203,9 @@ def _motion(y: "pd.DataFrame", cycle: "Cycle | None") -> str:
     return "wanders" if (y.diff().var() < _WANDERING * y.var()).any() and not cycle else "returns"
 
 
-def _linear(
-    past: "pd.DataFrame", cycle: "Cycle | None", motion: str, shared: Keywords
-) -> Iterator[Plan]:
+def _linear(trial: _Trial, cycle: "Cycle | None", motion: str, shared: Keywords) -> Iterator[Plan]:
     """The candidates, in the order in which they are preferred."""
-    several = past.shape[1] > 1
+    several = trial.y.shape[1] > 1
     if shared.keys() & {"seasonal_difference", "seasonal_means"}:
         cycle = None
     differences = shared.keys() & {"seasonal_difference", "difference"}
@@ -208,7 +214,7 @@ def _linear(
         if differenced and "difference" in shared:
             continue
         if "order" not in flags:
-            search = {"lags": contest.highest_order(past, {**flags, **shared}), "select": True}
+            search = {"lags": trial.highest_order({**flags, **shared}), "select": True}
             yield Plan.exactly("var" if several else "ar", None, {**search, **flags, **shared})
         elif not several:
             yield Plan.exactly("arima", None, {**flags, **shared})

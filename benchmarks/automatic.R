@@ -1,6 +1,25 @@
-# Write real series into a folder, each as a publisher would: dates, names and empty cells.
+# For automatic.py. "write FOLDER" saves real series as a publisher would, with dates and empty
+# cells. "forecast PERIOD STEPS" forecasts each column of its input by ets, then by auto.arima.
 
-folder <- commandArgs(TRUE)[1]
+arguments <- commandArgs(TRUE)
+if (arguments[1] == "forecast") {
+  period <- as.numeric(arguments[2])
+  steps <- as.numeric(arguments[3])
+  series <- lapply(utils::read.csv(file("stdin")), stats::ts, frequency = period)
+  # ets takes no holes, and a cycle of over 24 only through stlf. auto.arima takes too long there.
+  smoothing <- function(y) {
+    y <- forecast::na.interp(y)
+    forecast::forecast(if (period > 24) forecast::stlm(y) else forecast::ets(y), h = steps)$mean
+  }
+  arima <- function(y) {
+    if (period > 24) rep(NaN, steps) else forecast::forecast(forecast::auto.arima(y), steps)$mean
+  }
+  utils::write.table(rbind(sapply(series, smoothing), sapply(series, arima)), na = "nan",
+                     row.names = FALSE, col.names = FALSE)
+  quit()
+}
+
+folder <- arguments[2]
 save <- function(name, time, values) {
   table <- data.frame(time = time, as.data.frame(values))
   if (ncol(table) == 2) names(table)[2] <- "value"
