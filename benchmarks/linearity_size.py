@@ -2,7 +2,8 @@
 
     python benchmarks/linearity_size.py robust     # or: compare, delays, options
 
-Every process has its own seed. The robust test was developed on "GARCH" and "skewed GARCH" alone.
+Every process has its own seed. The robust test's form was chosen on "GARCH", "skewed GARCH",
+"ARCH", "two series, GARCH", "normal", "threshold" and "threshold, GARCH", and on no other.
 """
 
 import argparse
@@ -38,6 +39,11 @@ def garch(alpha: float, beta: float, leverage: float = 0.0) -> Callable[..., Mat
     return lambda h, e, y1, share: 0.1 + (alpha + leverage * (e < 0)) * e**2 + beta * h
 
 
+def egarch(h: Matrix, e: Matrix, y1: Matrix, share: float) -> Matrix:
+    shock = e / np.sqrt(h)
+    return np.asarray(h**0.95 * np.exp(0.3 * (np.abs(shock) - 0.8) - 0.1 * shock))
+
+
 def threshold(y1: Matrix, y2: Matrix) -> Matrix:
     return np.where(y1[:, :1] <= 0, 0.6, -0.1) * y1
 
@@ -54,6 +60,7 @@ CHANGING = {
     "ARCH": Process(lambda y1, y2: -0.4 * y1, garch(0.8, 0)),
     "IGARCH": Process(lambda y1, y2: 0.9 * y1, garch(0.2, 0.8)),
     "GJR": Process(lambda y1, y2: 0.1 * y1, garch(0.02, 0.8, leverage=0.25)),
+    "EGARCH": Process(lambda y1, y2: 0.7 * y1, egarch),
     "variance by regime": Process(variance=lambda h, e, y1, share: np.where(y1 > 0, 4.0, 1.0)),
     "variance break": Process(variance=lambda h, e, y1, share: 9.0 if share > 0.7 else 1.0),
     "two series, GARCH": Process(vector, garch(0.2, 0.7), width=2),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 import scipy
@@ -22,6 +22,8 @@ from .regression import (
 )
 from .series import Integers, Matrix, Model, Vector, first_row, orders_and_delays
 from .threshold_paths import next_mean
+
+BestFit: TypeAlias = tuple[Model, Vector, Regression]
 
 
 def tsay_test(y: Matrix, model: Model, initial: int | None = None) -> TabulatedTest:
@@ -77,7 +79,7 @@ def sup_statistic(restricted: Matrix, free: Matrix, kind: str) -> float:
 
 def best_fit(
     y: Matrix, models: Sequence[Model], regimes: int, trim: float, sequential: bool = False
-) -> tuple[Model, Vector, Regression] | None:
+) -> BestFit | None:
     """The first model with the least S, its thresholds and its fit. None if none is admissible."""
     found = [(m, threshold.search(y, m, regimes, trim=trim, sequential=sequential)) for m in models]
     fits = [(m, r, threshold.fit(y, m, r).regression) for m, r in found if r is not None]
@@ -104,10 +106,8 @@ def sup_test(
         fewer, more = (best_fit(series, models, r, trim, sequential) for r in regimes)
         return sup_statistic(fewer[2].resid, more[2].resid, kind) if fewer and more else np.nan
 
-    best = best_fit(y, models, regimes[0], trim)
-    assert best is not None
-    (model, thresholds, fitted), replicates = best, []
-    later = range(first_row(model), len(y))
+    model, thresholds, fitted = cast(BestFit, best_fit(y, models, regimes[0], trim))
+    later, replicates = range(first_row(model), len(y)), []
     times = [t for t in later if len(threshold.sample(y[: t + 1], model._replace(start=t), 1).z)]
     for errors in (fitted.resid - fitted.resid.mean(axis=0))[indices]:
         series = y.copy()  # Rows outside the sample stay as they are, and so do holes.
@@ -129,19 +129,21 @@ def score_basis(held: Matrix, added: Matrix, resid: Matrix) -> Matrix:
 def robust_sup_test(
     y: Matrix, models: Sequence[Model], multipliers: Matrix, regimes: tuple[int, int], trim: float
 ) -> tuple[BootstrapTest, Model]:
-    """Hansen (1996): the largest m'G (G'G)⁻¹ G'm, and the model that has it. The data's m is 1."""
+    """Hansen (1996): the largest m'G (G'G)⁻¹ G'm over the thresholds, and the model that has it."""
     null, alternative = regimes
-    best = best_fit(y, models, null, trim)
-    assert best is not None
-    (fitted, held, fit), m = best, np.vstack([np.ones(multipliers.shape[1]), multipliers])
+    fitted, held, fit = cast(BestFit, best_fit(y, models, null, trim))
     rows = threshold.sample(y, fitted, null)
     design, trials = threshold.design(rows, threshold.regime_of(rows.z, held)), []
+    # Ours: G has the residuals as HC3 inflates them, and the data's m deflates them again.
+    leverage = np.minimum(np.sum((design @ fit.root) ** 2, axis=1), 1 - 1e-6)
+    shrinkage = (1 - leverage) / (1 - leverage.mean())
+    resid, m = fit.resid / shrinkage[:, None], np.vstack([shrinkage, multipliers])
     for model in models if null == 1 else [fitted]:  # A threshold is held with its delay.
         rows = threshold.sample(y, model, alternative)
         for new in combinations(threshold.candidates(rows.z, trim), alternative - null):
             if threshold.admissible_residuals(rows, sorted([*held, *new]), trim) is not None:
                 added = np.hstack([rows.own[0] * (rows.z <= r)[:, None] for r in new])
-                trials.append((np.sum((m @ score_basis(design, added, fit.resid)) ** 2, 1), model))
+                trials.append((np.sum((m @ score_basis(design, added, resid)) ** 2, 1), model))
     top = np.max([statistics for statistics, _ in trials], axis=0)
     winner = next(model for statistics, model in trials if statistics[0] == top[0])
     return BootstrapTest(top[0], top[1:], bootstrap_pvalue(top[0], top[1:])), winner

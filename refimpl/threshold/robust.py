@@ -34,8 +34,7 @@ def wild_bootstrap_test(
     trials = list(zip(hypotheses.models, hypotheses.observed, strict=True))
     if hypotheses.null == 2:
         trials = [(null.model, null.sample)]
-    columns = np.hstack([np.ones((rows, 1), draws.dtype), draws.T])
-    largest = np.array([_largest(hypotheses, null, each, columns, progress) for _, each in trials])
+    largest = np.array([_largest(hypotheses, null, each, draws, progress) for _, each in trials])
     if np.isinf(largest[:, 0]).all():
         raise NoThresholdError(
             f"the robust test finds no way to split {rows} rows into "
@@ -65,9 +64,9 @@ def _check(hypotheses: Hypotheses, null: BestFit) -> None:
 
 
 def _largest(
-    hypotheses: Hypotheses, null: BestFit, sample: Sample, columns: Any, progress: bool
+    hypotheses: Hypotheses, null: BestFit, sample: Sample, draws: Any, progress: bool
 ) -> Vector:
-    """At one delay, of each column of multipliers. It is -inf if no threshold is admissible."""
+    """At one delay, of the data and each draw. It is -inf if no threshold is admissible."""
     order = np.argsort(sample.state, kind="stable")
     sample = sample.with_regimes(hypotheses.alternative).arranged()
     own, regime = (
@@ -76,8 +75,8 @@ def _largest(
     )
     held = sample.with_regimes(hypotheses.null).design(regime)
     cut = int(np.sum(regime == 0)) if hypotheses.null == 2 else None
-    resid, columns = null.resid[order], columns[order]
-    largest = np.full(columns.shape[1], -np.inf)
+    resid, columns = null.resid[order], draws.T[order]
+    largest = np.full(1 + len(draws), -np.inf)
     splits = _admissible(sample, hypotheses.trim, cut)
     for lower, cuts in tqdm(splits, unit="threshold", leave=False, disable=not progress):
         if len(cuts):

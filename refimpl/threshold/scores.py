@@ -1,6 +1,6 @@
 """The robust score statistic at every cut, for all replications at once.
 
-Tuned from ``plain.threshold_tests.score_basis``. Down the arranged rows, the scores and their
+Tuned from ``plain.threshold_tests.robust_sup_test``. Down the arranged rows, the scores and their
 covariance are running sums, and the replications are columns. Sums of products square the
 condition number, so a cut at which they keep too few digits goes to the definition.
 """
@@ -21,15 +21,22 @@ _SOUND = 1e-5
 
 
 def largest_scores(
-    held: Matrix, moving: Matrix, resid: Matrix, cuts: Integers, multipliers: Any
+    held: Matrix, moving: Matrix, resid: Matrix, cuts: Integers, draws: Any
 ) -> Vector:
-    """For each column of multipliers, the largest statistic over the cuts.
+    """The largest statistic over the cuts: of the data, and of each column of draws.
 
     All arguments have arranged rows. ``resid`` is from the regression on ``held``, to which a cut
     adds ``moving`` in the rows below it.
     """
-    q, x, e = (np.linalg.qr(each / column_scale(each))[0] for each in (held, moving, resid))
-    (rows, p), k, count = x.shape, e.shape[1], multipliers.shape[1]
+    q, x = _orthonormal(held), _orthonormal(moving)
+    leverage = np.minimum(np.sum(q**2, axis=1), 1 - 1e-6)
+    shrinkage = (1 - leverage) / (1 - leverage.mean())
+    e = _orthonormal(resid / shrinkage[:, None])
+    (rows, p), k, count = x.shape, e.shape[1], 1 + draws.shape[1]
+
+    def multipliers(block: slice) -> Matrix:
+        return np.column_stack([shrinkage[block], draws[block]])
+
     wide = k * (p + q.shape[1])
     blocks = list(_blocks(rows, k * p * max(count, wide)))
 
@@ -38,7 +45,7 @@ def largest_scores(
     for block in blocks:
         v = _products(e[block], q[block])
         vv += v.T @ v
-        v_total += v.T @ multipliers[block]
+        v_total += v.T @ multipliers(block)
         size += np.sum(_products(e[block], x[block]) ** 2) / (k * p)
     size = max(size, np.trace(vv) / len(vv))
 
@@ -50,7 +57,7 @@ def largest_scores(
         u, v = _products(e[block], x[block]), _products(e[block], q[block])
         xq = _running(x[block, :, None] * q[block, None, :], xq)
         uw = _running(u[:, :, None] * np.hstack([u, v])[:, None, :], uw)
-        scores = _running(u[:, :, None] * multipliers[block, None, :].astype(float), scores)
+        scores = _running(u[:, :, None] * multipliers(block)[:, None, :], scores)
         here = cuts[(block.start < cuts) & (cuts <= block.stop)]
         last = here - 1 - block.start
         a = np.einsum("ij,cpm->cipjm", np.eye(k), xq[last]).reshape(len(here), k * p, len(vv))
@@ -66,9 +73,13 @@ def largest_scores(
 
     for cut in doubtful:
         basis = score_basis(q, x * (np.arange(rows) < cut)[:, None], e)
-        sums = sum(basis[block].T @ multipliers[block] for block in _blocks(rows, count))
+        sums = sum(basis[block].T @ multipliers(block) for block in _blocks(rows, count))
         largest = np.maximum(largest, np.sum(np.square(sums), axis=0))
     return largest
+
+
+def _orthonormal(columns: Matrix) -> Matrix:
+    return np.asarray(np.linalg.qr(columns / column_scale(columns))[0])
 
 
 def _blocks(rows: int, width: int) -> Iterator[slice]:

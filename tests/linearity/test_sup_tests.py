@@ -142,6 +142,16 @@ def test_a_search_over_delays_is_made_in_every_replication(robust):
     assert f"y[t-{best.delay}], the best of the delays 1, 2" in str(searched)
 
 
+def test_a_row_that_a_dummy_fits_alone_counts_for_nothing():
+    dummy, draws = 1.0 * (np.arange(114) == 50), normals(113)
+    options = {"threshold_variable": np.arange(114.0) % 7, "missing": "skip", "trim": 0.1}
+    with_dummy = ri.TAR(LYNX, exog=dummy, common="exog", **options)
+    options["threshold_variable"] = holed(options["threshold_variable"][:, None], 49)
+    without = ri.TAR(LYNX, **options).sup_f_test(robust=True, multipliers=np.delete(draws, 49, 1))
+    found = with_dummy.sup_f_test(robust=True, multipliers=draws)
+    assert_allclose(found.replicates, without.replicates, rtol=1e-7)
+
+
 def test_the_robust_test_is_free_of_levels_and_units():
     first, second = (
         ri.TVAR(y, 1).sup_lr_test(robust=True, replications=9, seed=0)

@@ -100,16 +100,17 @@ ROBUST = Operation(
     method=METHOD,
     definition="""The sup-LM test of Hansen (1996), which allows for a changing variance. Every
     delay has the n rows that the largest leaves. Fit the null by threshold.search, at the delay
-    with the least sum of squares; e[t] is row t of its residuals, as they are. A trial is a delay
-    and one candidate threshold, or a pair for one regime against three, such that the alternative
-    is admissible as in threshold.search. With a null of two regimes, its delay and threshold are
-    held. For each new threshold r, take a regime's own regressors, times 1 where z <= r and 0
-    elsewhere. w[t] is row t of their residuals on the null's design. Row t of G holds every product
-    of an element of e[t] and one of w[t]. A row m of multipliers, in order of time, has the
-    replicate max m'G (G'G)⁻¹ G'm over the trials. The statistic is that of m = 1. The p-value is
-    (1 + the replicates at or above the statistic) / (1 + the replicates). Not binding: a singular
-    G'G takes its pseudo-inverse, and G with as many columns as the null's residual degrees of
-    freedom is refused.""",
+    with the least sum of squares; h[t] is the leverage of row t in its design, f[t] = (1 - h[t]) /
+    (1 - the mean of h), and e[t] is row t of its residuals over f[t]. This allowance for leverage
+    is ours. A trial is a delay and one candidate threshold, or a pair for one regime against three,
+    such that the alternative is admissible as in threshold.search. With a null of two regimes, its
+    delay and threshold are held. For each new threshold r, take a regime's own regressors, times 1
+    where z <= r and 0 elsewhere. w[t] is row t of their residuals on the null's design. Row t of G
+    holds every product of an element of e[t] and one of w[t]. A row m of multipliers, in order of
+    time, has the replicate max m'G (G'G)⁻¹ G'm over the trials. The statistic is that of m = f. The
+    p-value is (1 + the replicates at or above the statistic) / (1 + the replicates). Not binding: h
+    is at most 1 - 1e-6, a singular G'G takes its pseudo-inverse, and G with as many columns as the
+    null's residual degrees of freedom is refused.""",
     covers=SUP_TEST.covers,
     inputs={**_INPUTS, "multipliers": Input("The draws, (replication, row).", ndim=2)},
     outputs={**_OUTPUTS, "replicates": Output("Of each row of multipliers.", 1)},

@@ -86,13 +86,14 @@ linearity_over_delays <- function(...) {
 linearity_tsdyn <- function(..., delays) threshold_tsdyn_test(..., delay = delays)
 
 # In Wald's form: the added coefficients that the null's residuals get, against their covariance by
-# sandwich with those same residuals.
+# sandwich with those same residuals, inflated for their leverage.
 linearity_robust <- function(...) {
   a <- c(list(...), search = "exhaustive")
   null <- linearity_best(a, a$null)
-  e <- null$fit$resid
   held <- qr.X(null$fit$qr)
-  multipliers <- rbind(1, a$multipliers)
+  shrinkage <- (1 - stats::hat(null$fit$qr)) / (1 - ncol(held) / nrow(held))
+  e <- null$fit$resid / shrinkage
+  multipliers <- unname(rbind(shrinkage, a$multipliers))
   at_delay <- function(b) {
     times <- threshold_times(b)
     z <- threshold_z(b, times)
