@@ -13,7 +13,6 @@ from refimpl.core.checks import (
     check_choice,
     check_integer,
     check_number,
-    check_tail_share,
 )
 from refimpl.core.criteria import CRITERIA, log_variance
 from refimpl.core.errors import RefimplError, warn
@@ -35,7 +34,6 @@ class TransitionModel(TransitionSpecification):
         self,
         *,
         search: str = "exhaustive",
-        trim: float = 0.0,
         start: Data | None = None,
         fixed: Data | None = None,
     ) -> TransitionResult:
@@ -46,30 +44,25 @@ class TransitionModel(TransitionSpecification):
         search : {"exhaustive", "smooth"}
             Take the lowest sum of squares, which on real series is often at a step or at the edge
             of the data. Or take the lowest local minimum that is neither, if there is one.
-        trim : float
-            Keep STAR's location between this quantile of the threshold variable and 1 less it.
         start : array_like, optional
             gamma and, for STAR, the location: descend from there, and search no further.
         fixed : array_like, optional
             The same, to use as they are.
         """
-        trim = self._check_search(search, trim)
-        given = {"search": search != "exhaustive", "start": start is not None}
-        if fixed is not None and (trim or any(given.values())):
-            raise RefimplError("fixed leaves nothing to search for: give no search, trim or start")
-        if all(given.values()):
-            raise RefimplError("start takes the place of a search: give one or the other")
+        check_choice(search, "search", SEARCHES)
+        if (search != "exhaustive") + (start is not None) + (fixed is not None) > 1:
+            raise RefimplError("give only one of search, start and fixed")
         rows = self.rows(self.sample())
         if fixed is None:
             start = None if start is None else self._check_transition(start, "start")
-            found = rows.estimate(trim, search, start)
+            found = rows.estimate(self.trim, search, start)
         else:
             found = Estimate(self._check_transition(fixed, "fixed"), "fixed")
             weights = definition.weights(rows.z, self.form, *found.at)
             names = [f"{name} ({part})" for part, name in self.parameter_names]
             check_full_rank(definition.design(rows.x, rows.shared, weights), names)
         searched = search if start is None and fixed is None else None
-        fit = TransitionResult.of(self, rows, found, searched, trim)
+        fit = TransitionResult.of(self, rows, found, searched)
         if fit.trouble:
             warn(fit.trouble)
         return fit
@@ -80,7 +73,6 @@ class TransitionModel(TransitionSpecification):
         criterion: str = "aic",
         delays: int | Iterable[int] | None = None,
         search: str = "exhaustive",
-        trim: float = 0.0,
     ) -> TransitionResult:
         """Fit the order from 1 to ``lags`` and the delay with the lowest criterion.
 
@@ -92,11 +84,11 @@ class TransitionModel(TransitionSpecification):
         criterion : {"aic", "aicc", "bic"}
         delays : int or list of int, optional
             By default 1 to the larger of ``lags`` and ``delay``; from 0 if ``delay`` is 0.
-        search, trim
+        search : {"exhaustive", "smooth"}
             As for :meth:`fit`.
         """
         check_choice(criterion, "criterion", CRITERIA)
-        trim = self._check_search(search, trim)
+        check_choice(search, "search", SEARCHES)
         order, delay = len(self.lags), self.state.delay
         if self.lags != tuple(range(1, max(order, 1) + 1)):
             raise RefimplError("select() tries the orders 1 to p: give lags as the number p")
@@ -109,20 +101,14 @@ class TransitionModel(TransitionSpecification):
         times, scores = shared_times(list(models.values())), {}
         for key, model in models.items():
             rows = model.rows(model.sample(times=times))
-            found = rows.estimate(trim, search)
+            found = rows.estimate(self.trim, search)
             resid, count = rows.solve(found.at, known=True)[1], len(model.parameter_names)
             score = information_criterion(criterion, log_variance(resid), len(resid), count)
             scores[key] = (found.status, score)
         index = pd.MultiIndex.from_tuples(list(scores), names=["lags", "delay"])
         table = pd.DataFrame(list(scores.values()), index=index, columns=["status", criterion])
         best = dict(zip(index.names, table[criterion].idxmin(), strict=True))
-        return replace(self.respecified(**best).fit(search=search, trim=trim), selection=table)
-
-    def _check_search(self, search: str, trim: float) -> float:
-        check_choice(search, "search", SEARCHES)
-        if (trim := check_tail_share(trim, "trim")) and self.form not in LOCATED:
-            raise RefimplError("trim bounds the location, and EXPAR has none")
-        return trim
+        return replace(self.respecified(**best).fit(search=search), selection=table)
 
     def _check_transition(self, given: Any, name: str) -> Vector:
         values = as_vector([given] if np.isscalar(given) else given, name)
@@ -146,6 +132,8 @@ class STAR(TransitionModel):
         The same in both regimes.
     transition : {"logistic", "exponential"}
         ``G = 1 / (1 + exp(-γ (z - c)))`` or ``G = 1 - exp(-γ (z - c)²)``. c is the location.
+    trim : float
+        A search keeps c between this quantile of z and 1 less it. 0 sets no bound.
     threshold_variable, delay, momentum, trend, exog, exog_lags, common, missing
         As for :class:`TAR`.
     """
@@ -160,6 +148,7 @@ class STAR(TransitionModel):
         delay: int = 1,
         momentum: int = 0,
         trend: str = "constant",
+        trim: float = 0.0,
         exog: Data | None = None,
         exog_lags: Any = 0,
         common: Any = None,
@@ -168,6 +157,7 @@ class STAR(TransitionModel):
         super().__init__(
             y,
             check_choice(transition, "transition", LOCATED),
+            trim,
             lags=lags,
             threshold_variable=threshold_variable,
             delay=delay,
@@ -178,7 +168,7 @@ class STAR(TransitionModel):
             common=common,
             missing=missing,
         )
-        self.specification["transition"] = transition
+        self.specification |= {"transition": transition, "trim": self.trim}
 
 
 class EXPAR(TransitionModel):
@@ -217,6 +207,7 @@ class EXPAR(TransitionModel):
         super().__init__(
             y,
             "expar-slope" if degree else "expar",
+            0.0,
             lags=lags,
             threshold_variable=threshold_variable,
             delay=delay,

@@ -57,7 +57,6 @@ class TransitionResult(ParametricResult):
         The threshold variable of each row.
     search : str or None
         None where the transition had a start, or was fixed.
-    trim : float
     """
 
     model: TransitionSpecification
@@ -67,16 +66,10 @@ class TransitionResult(ParametricResult):
     status: str
     threshold_values: pd.Series
     search: str | None
-    trim: float
 
     @classmethod
     def of(
-        cls,
-        model: TransitionSpecification,
-        rows: Rows,
-        found: Estimate,
-        search: str | None,
-        trim: float,
+        cls, model: TransitionSpecification, rows: Rows, found: Estimate, search: str | None
     ) -> Self:
         """The fit at a transition."""
         at, status = found
@@ -101,7 +94,6 @@ class TransitionResult(ParametricResult):
             status=status,
             threshold_values=pd.Series(rows.z, index=errors.index, name=str(model.state)),
             search=search,
-            trim=trim,
         )
 
     @property
@@ -117,7 +109,7 @@ class TransitionResult(ParametricResult):
         advice = ['search="smooth"'] * (self.search != "smooth")
         if self.model.form not in LOCATED:
             advice += ["centring the series"] * (self.status == "edge")
-        elif self.status == "edge" and not self.trim:
+        elif self.status == "edge" and not self.model.trim:
             advice += ["trim=0.15"]
         advice += ["a TAR"] * (self.status == "step")
         text = _TROUBLE[self.status] + ". No smooth minimum was found" * (self.search == "smooth")
@@ -161,9 +153,8 @@ class TransitionResult(ParametricResult):
     def summary(self) -> Summary:
         model, (title, formula) = self.model, _WORDS[self.model.form]
         source = "outside series" if model.outside is not None else "from the modelled series"
-        how = [f"{self.search} search"] * bool(self.search) + [f"trim {self.trim:g}"] * bool(
-            self.trim
-        )
+        how = [f"{self.search} search"] if self.search else []
+        how += [f"trim {model.trim:g}"] * bool(model.trim and self.status != "fixed")
         facts = {
             **self._facts(),
             "Error variance": self.sigma2,
@@ -223,8 +214,8 @@ class TransitionResult(ParametricResult):
             found = Estimate(at, "fixed")
         else:
             follow = self.converged or self.search is None
-            found = rows.estimate(self.trim, "exhaustive", at if follow else None)
-        return self.of(model, rows, found, self.search, self.trim)
+            found = rows.estimate(self.model.trim, "exhaustive", at if follow else None)
+        return self.of(model, rows, found, self.search)
 
     def _point_forecast(
         self, model: Any, steps: int, future: Future, method: str, outside: str

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from refimpl.core.checks import check_sample
+from refimpl.core.checks import check_sample, check_tail_share
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import check_varies
 from refimpl.core.least_squares import check_full_rank
@@ -24,13 +24,13 @@ _SETS: dict[str, tuple[int | str, ...]] = {
 class TransitionSpecification(ThresholdSpecification):
     """All of a STAR or an EXPAR that its fits read. ``form`` is that of ``plain.transition``."""
 
-    def __init__(self, y: Data, form: str, **keywords: Any) -> None:
+    def __init__(self, y: Data, form: str, trim: float, **keywords: Any) -> None:
         for name in ("lags", "exog_lags"):
             if is_per_regime(keywords[name]):
                 raise RefimplError(f"{type(self).__name__} has the same {name} in both regimes")
         super().__init__(y, **keywords)
         del self.specification["regimes"], self.specification["trim"]
-        self.form = form
+        self.form, self.trim = form, check_tail_share(trim, "trim")
         check_sample(len(self.data), self.start, len(self.parameter_names))
 
     @property

@@ -71,9 +71,11 @@ def test_the_covariance_is_that_of_a_differenced_jacobian():
     assert fit.parameter_count == 9 and fit.model.fit(fixed=AT).parameter_count == 7
 
 
-@pytest.mark.parametrize("options", [{"fixed": AT}, {"search": "smooth"}, {"trim": 0.3}])
-def test_a_refit_keeps_the_options(options):
-    model = ri.STAR(LYNX, 2, delay=2)
+@pytest.mark.parametrize(
+    ("trim", "options"), [(0, {"fixed": AT}), (0, {"search": "smooth"}), (0.3, {})]
+)
+def test_a_refit_keeps_the_options(trim, options):
+    model = ri.STAR(LYNX, 2, delay=2, trim=trim)
     other = model.with_data(LYNX.iloc[:-3])
     refit = model.fit(**options)._refit(other)
     np.testing.assert_allclose(refit.resid, other.fit(**options).resid, atol=1e-6)
@@ -98,11 +100,10 @@ def test_a_wild_regime_does_not_forecast_in_silence():
         (lambda: ri.EXPAR(LYNX, degree=2), "degree must be at most 1"),
         (lambda: ri.EXPAR(LYNX, trend="linear"), "trend must be one of"),
         (lambda: ri.STAR(LYNX[:10], 2), "too short"),
-        (lambda: ri.EXPAR(LYNX).fit(trim=0.1), "EXPAR has none"),
+        (lambda: ri.STAR(LYNX, trim=0.5), "trim must be at least 0 and below 0.5"),
         (lambda: ri.STAR(LYNX).fit(fixed=3.0), "two numbers"),
         (lambda: ri.STAR(LYNX).fit(start=[-1, 3]), "gamma of start must be above 0"),
-        (lambda: ri.STAR(LYNX).fit(fixed=AT, trim=0.1), "nothing to search for"),
-        (lambda: ri.STAR(LYNX).fit(start=AT, search="smooth"), "one or the other"),
+        (lambda: ri.STAR(LYNX).fit(start=AT, search="smooth"), "only one of"),
         (lambda: ri.STAR(LYNX).fit(fixed=[1e6, 9]), r"collinear: const \(1\)"),
         (lambda: ri.STAR(LYNX, [2]).select(), "orders 1 to p"),
         (lambda: ri.STAR(np.sin(np.arange(50)), 2).fit(), "linear model fits the data exactly"),

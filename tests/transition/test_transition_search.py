@@ -87,7 +87,7 @@ def test_an_edge_is_reported_and_trim_keeps_away_from_it():
         fit = model.fit()
     assert fit.status == "edge"
     assert np.isinf(fit.covariance.to_numpy()).all() and (fit.pvalues == 1).all()
-    trimmed = model.fit(trim=0.2)
+    trimmed = model.respecified(trim=0.2).fit()
     assert trimmed.status == "edge" and trimmed.ssr > fit.ssr
     assert trimmed.location == pytest.approx(fit.threshold_values.quantile(0.8))
 

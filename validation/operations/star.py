@@ -85,7 +85,7 @@ def _as_low(inputs: Values, answer: Values) -> Values | None:
     if model.fit(fixed=answer["transition"]).ssr > lowest * (1 + NO_HIGHER.relative):
         return None
     found = Estimate(answer["transition"], "converged")
-    return _fit_values(ri.TransitionResult.of(model, model.rows(model.sample()), found, None, 0))
+    return _fit_values(ri.TransitionResult.of(model, model.rows(model.sample()), found, None))
 
 
 def smooth_series(rng: np.random.Generator, rows: int, given: Values) -> Vector:
@@ -143,7 +143,7 @@ def _fit_inputs(rng: np.random.Generator, difficulty: str) -> Values:
         inputs = {**options, "y": np.round(y * 4) / 4 if difficulty == "ties" else y}
         model = _model(**inputs)
         rows = model.rows(model.sample())
-        fit = ri.TransitionResult.of(model, rows, rows.estimate(0, "exhaustive"), None, 0)
+        fit = ri.TransitionResult.of(model, rows, rows.estimate(0, "exhaustive"), None)
         if fit.bse["transition", "gamma"] < fit.gamma / 2:
             return {**inputs, "search": pick(rng, *SEARCHES)}
 

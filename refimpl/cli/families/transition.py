@@ -1,28 +1,29 @@
 """STAR and EXPAR."""
 
+from functools import partial
+
 from refimpl.cli.family import Call, Estimator, Family
 
 _SHARED = "lags threshold_variable delay momentum trend exog exog_lags common"
-
-
-def _estimators(search: str) -> dict[str, Estimator]:
-    fit, select = Call("fit", f"{search} start fixed"), Call("select", f"criterion delays {search}")
-    return {"": Estimator(fit, select)}
-
+_transition = partial(
+    Family,
+    estimators={
+        "": Estimator(Call("fit", "search start fixed"), Call("select", "criterion delays search"))
+    },
+    idle=lambda keywords: {"trim": "with --fixed"} if "fixed" in keywords else {},
+)
 
 FAMILIES = (
-    Family(
+    _transition(
         name="star",
         title="smooth transition autoregression",
         model="STAR",
-        keywords=f"{_SHARED} transition",
-        estimators=_estimators("search trim"),
+        keywords=f"{_SHARED} transition trim",
     ),
-    Family(
+    _transition(
         name="expar",
         title="exponential autoregression",
         model="EXPAR",
         keywords=f"{_SHARED} degree",
-        estimators=_estimators("search"),
     ),
 )
