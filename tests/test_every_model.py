@@ -173,6 +173,9 @@ def test_a_result_is_frozen_pickles_and_displays(name):
 def test_refits_on_its_own_data_give_the_fit_back(name):
     fit = FITS[name](*arguments(VALUES[:N]))
     np.testing.assert_allclose(fit._refit(fit.model).resid, fit.resid, rtol=1e-4, atol=1e-3)
+    if not name.startswith(("arima", "fcr")):  # Their residuals are not all of one recursion.
+        rebuilt = fit._rebuild(fit._resid_matrix[None])[0]
+        np.testing.assert_allclose(rebuilt[:30], fit.model.values[:30], atol=1e-6)
     ahead = forecast(fit, method="bootstrap", paths=20, seed=0, refits=10)
     assert ahead.refits >= 5 and np.isfinite(ahead.paths).all()
 

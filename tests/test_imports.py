@@ -1,6 +1,8 @@
 """What .importlinter cannot say: it sees no ring that passes through a package's own __init__."""
 
 import ast
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -40,3 +42,10 @@ def test_a_ring_through_a_package_is_found(tmp_path):
     (package / "part.py").write_text("def work():\n    from package import VERSION")
     with pytest.raises(CycleError):
         TopologicalSorter(imports(package)).prepare()
+
+
+def test_sktime_is_loaded_by_its_own_module_alone(tmp_path):
+    (tmp_path / "sktime.py").write_text("raise SystemExit('sktime was loaded')")
+    program = "from refimpl import *; import refimpl.cli"
+    assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path).returncode == 0
+    assert subprocess.run([sys.executable, "-c", "import refimpl.sktime"], cwd=tmp_path).returncode

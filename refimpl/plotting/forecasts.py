@@ -27,7 +27,8 @@ def plot_forecast(
         ahead, last = times[len(past) - 1 :], observed[-1]
         panel.plot(times[: len(past)], observed, color=OBSERVED, lw=1.2, label="observed")
         label = f"{method} forecast"
-        panel.plot(ahead, [last, *mean.iloc[:, column]], color=ESTIMATE, lw=1.8, label=label)
+        line = {"color": ESTIMATE, "lw": 1.8, "marker": "." if pd.isna(last) else ""}
+        panel.plot(ahead, [last, *mean.iloc[:, column]], label=label, **line)
         for rank, (level, band) in enumerate(bands.items()):
             low, high = (
                 [last, *pd.DataFrame(band[end]).iloc[:, column]] for end in ("lower", "upper")
