@@ -1,26 +1,14 @@
 """The additive model y = c + Σ_j m_j(x_j) + e, by spline-backfitting. SBK, section 2.1."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .bases import bin_edges, interval_of
 from .kernels import rule_of_thumb
-from .local import standard_errors
 from .regression import pseudo_inverse
-from .series import Mask, Matrix, Vector, with_trend
-from .smoothing import exact_window, local_polynomial
-
-
-class AdditiveFit(NamedTuple):
-    """The effects, their standard errors and their deficient windows are (point, column)."""
-
-    bandwidth: Vector
-    fitted: Vector
-    effects: Matrix
-    standard_errors: Matrix
-    deficient: Mask
-    forecast: Vector
+from .series import Matrix, Vector, with_trend
+from .smoothing import local_polynomial
 
 
 def interior_knots(n: int, d: int) -> int:
@@ -44,34 +32,19 @@ def pseudo_responses(y: Vector, parts: Matrix) -> Matrix:
     return (y - y.mean())[:, None] - np.column_stack(others)
 
 
-def fit(
-    y: Vector,
-    x: Matrix,
-    points: Matrix,
-    bandwidths: Vector | None = None,
-    *,
-    kernel: str = "quartic",
-    degree: int = 0,
-) -> AdditiveFit:
-    """Smooth each pseudo-response on its column. A forecast holds the points within the range."""
-    pseudo, (n, d) = pseudo_responses(y, pilot(y, x)), x.shape
-    if bandwidths is None:
-        ones = np.ones((n, 1))
-        bandwidths = np.array(
-            [rule_of_thumb(pseudo[:, j], ones, x[:, j], kernel) for j in range(d)]
-        )
+def default_bandwidths(pseudo: Matrix, x: Matrix, kernel: str) -> Vector:
+    """The rule of thumb, for each pseudo-response on its own column."""
+    ones = np.ones((len(x), 1))
+    return np.array([rule_of_thumb(pseudo[:, j], ones, own, kernel) for j, own in enumerate(x.T)])
 
-    def components(at: Matrix) -> Matrix:
-        own = zip(x.T, pseudo.T, at.T, bandwidths, strict=True)
-        return np.array(
-            [local_polynomial(*each, kernel=kernel, degree=degree)[0] for each in own]
-        ).T
 
-    fitted = y.mean() + components(x).sum(axis=1)
-    errors, deficient = np.empty(points.shape), np.empty(points.shape, dtype=bool)
-    for i, j in np.ndindex(points.shape):
-        point, h = float(points[i, j]), float(bandwidths[j])
-        window = exact_window(x[:, j], point, h, kernel=kernel, degree=degree)
-        errors[i, j], deficient[i, j] = standard_errors(window, y - fitted), window.deficient
-    forecast = y.mean() + components(np.clip(points, x.min(axis=0), x.max(axis=0))).sum(axis=1)
-    return AdditiveFit(bandwidths, fitted, components(points), errors, deficient, forecast)
+def components(pseudo: Matrix, x: Matrix, points: Matrix, h: Vector, **smoother: Any) -> Matrix:
+    """The second stage: smooth each pseudo-response on its own column. (point, column)."""
+    own = zip(x.T, pseudo.T, points.T, h, strict=True)
+    return np.column_stack([local_polynomial(*each, **smoother)[0] for each in own])
+
+
+def predict(y: Vector, x: Matrix, points: Matrix, h: Vector, **smoother: Any) -> Vector:
+    """Equation (1), with the points held within the range of x."""
+    pseudo, held = pseudo_responses(y, pilot(y, x)), np.clip(points, x.min(axis=0), x.max(axis=0))
+    return np.asarray(y.mean() + components(pseudo, x, held, h, **smoother).sum(axis=1))

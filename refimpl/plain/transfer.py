@@ -27,13 +27,6 @@ class Term(NamedTuple):
     breaks: Sequence[float] = ()
 
 
-class TransferFit(NamedTuple):
-    """``root @ root.T`` is the covariance of the coefficients, then ar, then ma."""
-
-    estimates: arma.ArmaFit
-    root: Matrix
-
-
 def lagged(data: Matrix, terms: Sequence[Term]) -> tuple[Vector, Matrix]:
     """y and each term's x, from the longest lag on."""
     start, n = max(term.lag for term in terms), len(data)
@@ -92,27 +85,26 @@ def alternating_least_squares(y: Vector, design: Matrix, p: int, q: int = 0) -> 
 
 def fit(
     data: Matrix, terms: Sequence[Term], trend: str, p: int = 0, q: int = 0, method: str = "joint"
-) -> TransferFit:
-    """Equation (4), with ARMA(p, q) noise. Without it, and for NAARX, this is least squares."""
+) -> tuple[arma.ArmaFit, Matrix]:
+    """Equation (4), and a root of the estimates' covariance. Without noise it is least squares."""
     y, x = lagged(data, terms)
     basis = design(x, terms, trend)
     minimise = arma.conditional_least_squares if method == "joint" else alternating_least_squares
     found = minimise(y, basis, p, q)
     jacobian = arma.noise_jacobian(basis, y - basis @ found.coefficients, found.ar, found.ma)
-    return TransferFit(found, arma.gauss_newton_root(jacobian, found.noise))
+    return found, arma.gauss_newton_root(jacobian, found.noise)
 
 
 def effects(
-    data: Matrix, terms: Sequence[Term], trend: str, fitted: TransferFit, points: Vector
+    x: Matrix, terms: Sequence[Term], trend: str, coefficients: Vector, root: Matrix, points: Vector
 ) -> tuple[Matrix, Matrix]:
     """Each term's function less its mean over the sample, and its errors: (point, term)."""
-    x, first = lagged(data, terms)[1], int(trend == "constant")
-    values, errors = [], []
+    first, values, errors = int(trend == "constant"), [], []
     for j, term in enumerate(terms):
         contrast = columns(points, term) - columns(x[:, j], term).mean(axis=0)
         own = slice(first, first + contrast.shape[1])
-        values.append(contrast @ fitted.estimates.coefficients[own])
-        errors.append(np.linalg.norm(contrast @ fitted.root[own], axis=1))
+        values.append(contrast @ coefficients[own])
+        errors.append(np.linalg.norm(contrast @ root[own], axis=1))
         first = own.stop
     return np.column_stack(values), np.column_stack(errors)
 

@@ -56,7 +56,7 @@ def move_breaks(
     y, x = transfer.lagged(data, terms)
     fewest, terms, before, lowest = max(1, trim * len(y)), list(terms), list(terms), np.inf
     while True:
-        _, ar, ma, noise, _ = transfer.fit(data, terms, trend, p, q).estimates
+        _, ar, ma, noise, _ = transfer.fit(data, terms, trend, p, q)[0]
         if noise @ noise >= lowest:
             return before
         before, lowest = list(terms), float(noise @ noise)

@@ -99,15 +99,3 @@ def forecast_standard_errors(data: Matrix, equation: Equation, steps: int) -> Ve
     """Where the future inputs are known, and y's own lags are no terms."""
     psi = arma.psi_weights(equation.ar, equation.ma, steps)
     return np.sqrt(np.mean(errors(data, equation)[1] ** 2) * np.cumsum(psi**2))
-
-
-def rolling_errors(
-    data: Matrix, equation: Equation, steps: int, model: InputModel, start: int
-) -> Matrix:
-    """Table 2: forecast less observed, (origin, step), with every estimate unchanged."""
-    rows, no_shocks = [], np.zeros((steps, data.shape[1]))
-    for known in range(start, len(data) - steps + 1):
-        future = input_path(data, known, model, no_shocks[:, 1:])
-        ahead = path(data, known, equation, future, no_shocks[:, 0]).values
-        rows.append(ahead - data[known : known + steps, 0])
-    return np.array(rows)

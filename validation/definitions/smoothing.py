@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.plain import additive, smoothing
+from refimpl.plain import additive, local, smoothing
 from refimpl_validation.definitions import answers
 from refimpl_validation.operation import Values
 
@@ -49,6 +49,21 @@ def additive_pilot(y: Any, regressors: Any) -> Values:
 def additive_fit(
     y: Any, regressors: Any, points: Any, bandwidth: Any, smoother: str, kernel: str
 ) -> Values:
-    degree = int(smoother == "local-linear")
-    fit = additive.fit(y, regressors, points, bandwidth, kernel=kernel, degree=degree)
-    return {"constant": np.mean(y), **fit._asdict()}
+    options: Values = {"kernel": kernel, "degree": int(smoother == "local-linear")}
+    x = regressors
+    pseudo = additive.pseudo_responses(y, additive.pilot(y, x))
+    h = additive.default_bandwidths(pseudo, x, kernel) if bandwidth is None else bandwidth
+    fitted = additive.predict(y, x, x, h, **options)
+    errors, deficient = np.empty(points.shape), np.empty(points.shape, dtype=bool)
+    for i, j in np.ndindex(points.shape):
+        window = smoothing.exact_window(x[:, j], points[i, j], float(h[j]), **options)
+        errors[i, j], deficient[i, j] = local.standard_errors(window, y - fitted), window.deficient
+    return {
+        "constant": np.mean(y),
+        "bandwidth": h,
+        "fitted": fitted,
+        "effects": additive.components(pseudo, x, points, h, **options),
+        "standard_errors": errors,
+        "deficient": deficient,
+        "forecast": additive.predict(y, x, points, h, **options),
+    }

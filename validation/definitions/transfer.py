@@ -48,15 +48,16 @@ def design(trend: str, **model: Any) -> Values:
 @answers("transfer.fit")
 def fit(trend: str, ar_order: int, ma_order: int, method: str, points: Any, **model: Any) -> Values:
     data, terms = _splines(**model)
-    fitted = transfer.fit(data, terms, trend, ar_order, ma_order, method)
-    found, effects = fitted.estimates, transfer.effects(data, terms, trend, fitted, points)
+    found, root = transfer.fit(data, terms, trend, ar_order, ma_order, method)
+    x = transfer.lagged(data, terms)[1]
+    effects = transfer.effects(x, terms, trend, found.coefficients, root, points)
     return {
         "coefficients": found.coefficients,
         "arma": np.r_[found.ar, found.ma],
-        "standard_errors": np.linalg.norm(fitted.root, axis=1),
+        "standard_errors": np.linalg.norm(root, axis=1),
         "resid": found.noise,
         "ssr": found.noise @ found.noise,
-        "aic": -2 * regression.log_likelihood(found.noise) + 2 * (len(fitted.root) + 1),
+        "aic": -2 * regression.log_likelihood(found.noise) + 2 * (len(root) + 1),
         "effects": effects[0],
         "effect_standard_errors": effects[1],
     }
@@ -66,7 +67,7 @@ def fit(trend: str, ar_order: int, ma_order: int, method: str, points: Any, **mo
 def knots(trend: str, ar_order: int, ma_order: int, trim: float, **model: Any) -> Values:
     data, terms = _splines(**model)
     terms = transfer_breaks.move_breaks(data, terms, trend, ar_order, ma_order, trim)
-    noise = transfer.fit(data, terms, trend, ar_order, ma_order).estimates.noise
+    noise = transfer.fit(data, terms, trend, ar_order, ma_order)[0].noise
     return {"knots": _breaks(terms), "ssr": noise @ noise}
 
 
@@ -90,6 +91,16 @@ def select(
 _FORECAST = ("steps", "future_inputs", "input_ar_order", "input_trend", "indices", "level", "start")
 
 
+def _rolling_errors(data: Any, equation: Equation, steps: int, own: InputModel, start: int) -> Any:
+    """Table 2: forecast less observed, (origin, step), with every estimate unchanged."""
+    rows, no_shocks = [], np.zeros((steps, data.shape[1]))
+    for known in range(start, len(data) - steps + 1):
+        future = transfer_paths.input_path(data, known, own, no_shocks[:, 1:])
+        ahead = transfer_paths.path(data, known, equation, future, no_shocks[:, 0]).values
+        rows.append(ahead - data[known : known + steps, 0])
+    return np.array(rows)
+
+
 def _forecast(data: Any, equation: Equation, options: Values) -> Values:
     steps, future, order, trend, indices, level, start = (options[name] for name in _FORECAST)
     own = InputModel(order, trend)
@@ -98,7 +109,7 @@ def _forecast(data: Any, equation: Equation, options: Values) -> Values:
     )
     values = forecast_values(ahead, level, random=indices is not None)
     if start is not None:
-        values["rolling_errors"] = transfer_paths.rolling_errors(data, equation, steps, own, start)
+        values["rolling_errors"] = _rolling_errors(data, equation, steps, own, start)
     return values
 
 
