@@ -89,11 +89,11 @@ def arranged(
 
 @answers("kernel.constancy_test")
 def constancy_test(
-    y: Any, lags: Any, delay: int, estimator: str, indices: Any, **smoother: Any
+    y: Any, lags: Any, delay: int, estimator: str, indices: Any, wild: bool = False, **smoother: Any
 ) -> Values:
     estimate = backfitting.sbll if estimator == "backfitted" else local.local_linear
     sample = functional.sample(y, model_of(lags, delay=delay))
-    return local.constancy_test(*sample, partial(estimate, **smoother), indices)._asdict()
+    return local.constancy_test(*sample, partial(estimate, **smoother), indices, wild)._asdict()
 
 
 def cross_validated(estimator: Any, inputs: Values) -> Values:

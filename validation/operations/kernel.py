@@ -233,7 +233,8 @@ ARRANGED_FIT = Operation(
 )
 
 
-def _constancy(estimator: str, indices: Integers, **inputs: Any) -> Values:
+def constancy(draws: Values, estimator: str, **inputs: Any) -> Values:
+    """``draws`` holds the keywords of the test."""
     model = shared.autoregression_model(
         inputs.pop("y"), inputs.pop("lags"), delay=inputs.pop("delay")
     )
@@ -243,7 +244,7 @@ def _constancy(estimator: str, indices: Integers, **inputs: Any) -> Values:
         fit = shared.fit_local(model, **inputs)
     else:
         raise ri.RefimplError('estimator must be "local", or "backfitted" for one series')
-    test = fit.constancy_test(indices=indices)
+    test = fit.constancy_test(**draws)
     return {"statistic": test.statistic, "replicates": test.replicates, "pvalue": test.pvalue}
 
 
@@ -289,7 +290,7 @@ CONSTANCY_TEST = Operation(
         "replicates": Output("Of each bootstrap sample.", 1),
         "pvalue": Output("The bootstrap's."),
     },
-    reference=_constancy,
+    reference=lambda indices, **inputs: constancy({"indices": indices}, **inputs),
     generate=_constancy_inputs,
     difficulties=("plain", "short", "ties"),
     refuses=[

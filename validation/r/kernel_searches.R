@@ -35,7 +35,7 @@ kernel_select <- function(...) kernel_select_by(composed_multifold, ...)
 
 kernel_backfitted_select <- function(...) kernel_select_by(kernel_backfitted_multifold, ...)
 
-kernel_constancy_test <- function(y, lags, delay, estimator, bandwidth, kernel, degree, indices) {
+kernel_constancy_test <- function(y, lags, delay, estimator, bandwidth, kernel, degree, indices, wild = FALSE) {
   sample <- composed_sample(y, composed_model(lags, delay, weights = seq_len(ncol(y)) == 1))
   x <- sample$regressors
   names <- if (estimator == "local") c("local-constant", "local-linear") else c("sbk", "sbll")
@@ -50,7 +50,8 @@ kernel_constancy_test <- function(y, lags, delay, estimator, bandwidth, kernel, 
   }
   null <- as.matrix(stats::fitted(stats::lm(sample$response ~ 0 + x)))
   centred <- scale(smooth_resid(sample$response), scale = FALSE)
-  replicates <- apply(indices + 1, 1, function(rows) statistic(null + centred[rows, , drop = FALSE]))
+  errors <- function(draws) if (wild) draws * (sample$response - null) else centred[draws + 1, , drop = FALSE]
+  replicates <- apply(indices, 1, function(draws) statistic(null + errors(draws)))
   observed <- statistic(sample$response)
   list(statistic = observed, replicates = replicates, pvalue = mean(c(observed, replicates) >= observed))
 }
