@@ -49,13 +49,11 @@ def plot_coefficient_functions(
         columns = terms
     width = 3 * max(columns, 3) if count > 1 else 6
     figure, axes = panels(count, columns=columns, width=width, height=2.6)
-    ends = np.quantile(observed, [[0.025, 0.975], [0.1, 0.9]])
-    (central, dense), cropped = ((grid >= low) & (grid <= high) for low, high in ends), False
-    label = literal(name)
+    label, cropped = literal(name), False
     for column, panel in enumerate(axes):
         estimate, below, above = (t.iloc[:, column].to_numpy() for t in (functions, lower, upper))
         draw_function(panel, grid, estimate, below, above, observed)
-        cropped |= _crop(panel, np.r_[estimate[central], below[dense], above[dense]])
+        cropped |= crop_tails(panel, grid, estimate, below, above, observed)
         term = functions.columns[column]
         title = f"{term[0]} on {term[1]}" if several else term
         panel.set_title(literal(title), fontsize="medium")
@@ -72,9 +70,14 @@ def plot_coefficient_functions(
     return figure
 
 
-def _crop(panel: Axes, central: Vector) -> bool:
+def crop_tails(
+    panel: Axes, grid: Vector, estimate: Vector, lower: Vector, upper: Vector, observed: Vector
+) -> bool:
     """Keep wild estimates in the tails from flattening the band where most of the data are."""
-    shown = np.r_[0, central[np.isfinite(central)]]
+    ends = np.quantile(observed, [[0.025, 0.975], [0.1, 0.9]])
+    central, dense = ((grid >= low) & (grid <= high) for low, high in ends)
+    shown = np.r_[0, estimate[central], lower[dense], upper[dense]]
+    shown = shown[np.isfinite(shown)]
     room, (bottom, top) = np.ptp(shown), panel.get_ylim()
     limits = max(bottom, shown.min() - room), min(top, shown.max() + room)
     if room == 0 or limits == (bottom, top):

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.types import Vector
 from refimpl.plotting.canvas import ACCENT, ESTIMATE, OBSERVED, literal, panels
-from refimpl.plotting.functions import draw_function
+from refimpl.plotting.functions import crop_tails, draw_function
 
 
 def plot_record(
@@ -40,20 +40,24 @@ def plot_record(
 
 def plot_equation(
     functions: pd.DataFrame,
-    margins: Matrix,
+    lower: pd.DataFrame,
+    upper: pd.DataFrame,
     momenta: Vector,
     thresholds: Vector,
     *,
     isotope: Hashable,
     level: float,
+    method: str,
     columns: int,
 ) -> Figure:
     """Draw one isotope's functions of the momentum, a panel a term, over the VMTAR's thresholds."""
     grid = functions.index.to_numpy()
     figure, axes = panels(functions.shape[1], columns=columns, height=2.6)
-    for panel, (term, values), margin in zip(axes, functions.items(), margins.T, strict=True):
-        estimate = values.to_numpy()
-        draw_function(panel, grid, estimate, estimate - margin, estimate + margin, momenta)
+    cropped = False
+    for panel, term in zip(axes, functions, strict=True):
+        curve, below, above = (each[term].to_numpy() for each in (functions, lower, upper))
+        draw_function(panel, grid, curve, below, above, momenta)
+        cropped |= crop_tails(panel, grid, curve, below, above, momenta)
         for threshold in thresholds:
             panel.axvline(threshold, color=ACCENT, ls="--", lw=0.8)
         panel.set_title(literal(term), fontsize="medium")
@@ -61,11 +65,11 @@ def plot_equation(
     title = (
         f"VFCAR coefficients in the equation for {literal(isotope)}, over the central 95% of the "
         "momenta\n"
-        f"Pointwise {100 * level:g}% bands; dashed: the VMTAR's thresholds"
+        f"{method.capitalize()} pointwise {100 * level:g}% bands; dashed: the VMTAR's thresholds"
     )
-    if not np.isfinite(margins).all():
+    if not np.isfinite(upper.to_numpy()).all():
         title += "\nGaps: too few data to determine the function"
-    figure.suptitle(title)
+    figure.suptitle(title + "\nSparse tails run off the scale" * cropped)
     return figure
 
 

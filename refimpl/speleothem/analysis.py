@@ -11,7 +11,6 @@ from refimpl.base import HypothesisTest, Result, Summary
 from refimpl.core.checks import check_choice, check_integer
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.errors import RefimplError
-from refimpl.core.inference import normal_quantile
 from refimpl.core.summary import Summarised
 from refimpl.core.types import Data, Seed
 from refimpl.functional import VFCAR, LocalResult
@@ -128,29 +127,30 @@ class Analysis(Summarised):
         return self._plot_fit(self.var, f"VAR({self.var.model.memory})")
 
     def plot_coefficient_functions(self, isotope: Hashable, *, level: float = 0.95) -> "Figure":
-        """Draw one equation of the VFCAR with pointwise bands: Figures 2.5 and 2.6.
+        """Draw one equation of the VFCAR with robust pointwise bands: Figures 2.5 and 2.6.
 
-        The outermost momenta are left out: a few rows fix the curve there, and the band is too
-        narrow.
+        The outermost momenta are left out: a few rows fix the curve there.
         """
         from refimpl.plotting.speleothem import plot_equation
 
         if isotope not in self.record.isotopes:
             raise RefimplError(f"isotope must be one of {self.record.isotopes}, not {isotope!r}")
-        isotopes, model, quantile = self.record.isotopes, self.vfcar.model, normal_quantile(level)
+        model, method = self.vfcar.model, self.vfcar.band_method
         momenta = model.sample.u[:, 0]
         low, high = np.quantile(momenta, [0.025, 0.975], method="nearest")
-        grid = pd.Index(np.linspace(low, high, 201), name=model.functional_name)
-        curves = self.vfcar._curves(grid.to_numpy()[:, None])
-        estimates, errors = (each[..., isotopes.index(isotope)] for each in curves)
+        drawn = self.vfcar._drawn(np.linspace(low, high, 201), level, method)
+        first = len(model.names) * self.record.isotopes.index(isotope)
+        own = (
+            each.iloc[:, first : first + len(model.names)].droplevel(0, axis=1) for each in drawn
+        )
         return plot_equation(
-            pd.DataFrame(estimates, index=grid, columns=model.names),
-            quantile * errors,
+            *own,
             momenta[(low <= momenta) & (momenta <= high)],
             self.vmtar.thresholds,
             isotope=isotope,
             level=level,
-            columns=max(len(isotopes), 2),
+            method=method,
+            columns=max(len(self.record.isotopes), 2),
         )
 
     def plot_search(self) -> "Figure":

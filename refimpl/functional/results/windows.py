@@ -229,7 +229,11 @@ class WindowResult(FunctionalResult):
         self, model: Any, future: Future, draws: engine.Draws, outside: str
     ) -> engine.Trajectories:
         """A small bootstrap of a long series fits only the rows that it draws."""
-        if draws.method == "bootstrap" and draws.indices is None:
+        if (
+            draws.method == "bootstrap"
+            and draws.indices is None
+            and not (draws.smooth or draws.by_regime)
+        ):
             sizes = {"pool": self.nobs, "paths": draws.paths, "steps": draws.steps}
             if engine.check_size(draws.paths, draws.steps, 1) * draws.steps < self.nobs:
                 rows = engine.resampling_indices(None, seed=draws.seed, **sizes)
