@@ -129,3 +129,22 @@ def test_the_plot_has_a_panel_for_each_equation_and_term():
 def test_a_bad_functional_variable_is_named(options, message):
     with pytest.raises(ri.RefimplError, match=message):
         ri.VFCAR(FRAME, **options)
+
+
+@pytest.mark.filterwarnings("ignore::refimpl.RefimplWarning")
+def test_a_search_passes_over_a_fit_that_interpolates():
+    model = ri.VFCAR(np.random.default_rng(0).normal(size=(40, 6)), 3)
+    fit = model.select(delays=1, grid=[0.2, 8])
+    assert np.linalg.eigvalsh(np.cov(fit.resid.T))[0] > 0.01
+    assert np.isinf(fit.selection.loc[(3, 1, 0.2), "score"])
+    with pytest.warns(ri.RefimplWarning, match="rank-deficient"):
+        assert np.isfinite(model.select(delays=1, grid=[0.02]).selection["score"]).all()
+
+
+def test_a_search_keeps_a_fit_that_is_exact_by_right():
+    y = [0.1, 0.2]
+    for _ in range(150):
+        y.append(0.3 * y[-2] + 1 - 1.4 * y[-1] ** 2)
+    model = ri.FCAR(y, 2, trend="constant", delay=1)
+    with pytest.warns(ri.RefimplWarning):
+        assert model.select(delays=1, grid=[0.5, 1]).model.lags == (1, 2)

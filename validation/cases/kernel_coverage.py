@@ -1,4 +1,4 @@
-"""The coverage of bands and of forecast intervals, and the size of the constancy test."""
+"""The coverage of conventional bands and of forecast intervals, and the constancy test's size."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -98,10 +98,11 @@ _KINDS = {
     "size": _Kind("Test of constant coefficients", "rejection rate", _rejects, _SIZE, 100, 50),
 }
 
-_BIAS = "The bands allow for neither smoothing bias nor the choice of the smoothing."
+_ROBUST = 'Use bands(method="robust"), whose coverage is in docs/kernel.md.'
+_BIAS = "The conventional bands allow for neither smoothing bias nor the choice of the smoothing."
 _OWN_ERRORS = "Residuals of the fitted sample are a little smaller than the errors."
 _PILOT = "The bands take the other terms as known, and so leave out the error of the pilot."
-_ESTIMATES = f"The intervals do not allow for error in the estimates. {_OWN_ERRORS}"
+_ESTIMATES = f"Without refits=, the intervals leave out the error in the estimates. {_OWN_ERRORS}"
 _BIAS_AND_PILOT = f"{_BIAS} {_PILOT}"
 _RIGHT_END = (
     "An estimate is placed at its window's right end, so it trails a function that changes."
@@ -189,6 +190,8 @@ def _run(study: tuple[str, str, str], context: Context) -> Verdict:
         return decided_in_full(judge([nominal], note=note), context)
 
     cause, pinned, deviation = known
+    if study[0] == "bands" and study[2] != "arranged":
+        cause += f" {_ROBUST}"
     pin = compare(f"our {kind.quantity}", rate, pinned, monte_carlo(deviation / np.sqrt(count)))
     if not context.full:
         note += f" In {_FULL} series it is {pinned:.3f}."

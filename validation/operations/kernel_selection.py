@@ -191,7 +191,9 @@ SELECT: Operation = Operation(
     definition="""Score each order, delay and bandwidth by kernel.cross_validation, adding the
     squared errors of all series. The regressors are the lags 1 to the order, without an intercept,
     and Z is the first series. All candidates use the rows from max(max_order, the longest delay +
-    momentum) on, counting from 0. Among equals the first wins: by order, delay, then the grid.""",
+    momentum) on, counting from 0. Among equals the first wins: by order, delay, then the grid.
+    Not binding: a winner whose windows are so narrow that they interpolate, and leave a singular
+    error covariance, is given an infinite score, unless every candidate is such.""",
     covers=["FCAR.select", "VFCAR.select"],
     inputs={"y": parts.VECTOR_SERIES, **_ORDERS, **_LOCAL},
     outputs=_CHOICES,

@@ -238,6 +238,7 @@ class FunctionalAutoregression(FunctionalModel):
         The orders are the model's first lag, its first two, and so on. All candidates are scored
         on one sample, and the winner is refitted on all of its own. Its ``model`` has the chosen
         lags and delay, and its ``selection`` the scores. Every candidate has all of ``exog``.
+        One whose windows are so narrow that its error covariance is singular is passed over.
 
         Parameters
         ----------

@@ -3,7 +3,7 @@
 Tuned from ``plain.functional.selection_scores``.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -14,10 +14,13 @@ from tqdm import tqdm
 from refimpl.core.checks import check_sample
 from refimpl.core.errors import RefimplError
 from refimpl.core.inputs import check_varies
-from refimpl.core.types import Matrix
+from refimpl.core.types import Matrix, Vector
 from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.estimators.smoother import Smoother
 from refimpl.functional.models.bandwidth_search import Candidates, Estimator, Search
-from refimpl.plain.regression import first_lowest
+from refimpl.plain.regression import RANK_CUTOFF, column_scale, first_lowest
+
+Scored = dict[tuple[int, int], Candidates]
 
 
 def search_orders(
@@ -54,7 +57,43 @@ def search_orders(
         check_varies(sample.u[:, 0], f"the functional variable {each.states[0]}")
         scored[order, delay] = estimator.score(sample, search)
 
-    lowest = np.array([each.table["score"].min() for each in scored.values()])
-    order, delay = list(scored)[first_lowest(lowest)]
+    scored = _without_interpolants(
+        scored, lambda key, h: estimator.fit(designs[key].sample(values), h)
+    )
+    order, delay = _best(scored)
     table = pd.concat({key: each.table for key, each in scored.items()}, names=["order", "delay"])
     return design.lags[:order], delay, scored[order, delay], table
+
+
+def _best(scored: Scored) -> tuple[int, int]:
+    lowest = np.array([each.table["score"].min() for each in scored.values()])
+    return list(scored)[first_lowest(lowest)]
+
+
+def _without_interpolants(
+    scored: Scored, fit: Callable[[tuple[int, int], Vector], Smoother]
+) -> Scored:
+    """Give an infinite score to each winner in turn that interpolates, unless all do.
+
+    A window with too few rows predicts near zero, which can win on a series that is mostly noise.
+    """
+    left = {key: replace(each, table=each.table.copy()) for key, each in scored.items()}
+    while np.isfinite(scores := left[key := _best(left)].table["score"].to_numpy(copy=True)).any():
+        if not _interpolates(fit(key, left[key].best)):
+            return left
+        scores[first_lowest(scores)] = np.inf
+        left[key].table["score"] = scores
+    return scored
+
+
+def _interpolates(fit: Smoother) -> bool:
+    """Whether most windows are deficient, and would leave any response a singular covariance.
+
+    The response is tried backwards, since a series without noise is fitted exactly by right.
+    """
+    if fit.sparse_rows[0].mean() <= 0.5:
+        return False
+    backwards = replace(fit.sample, response=fit.sample.response[::-1])
+    resid = fit.refit(backwards).resid / column_scale(backwards.response)
+    singular = np.linalg.svd(resid, compute_uv=False)
+    return bool(singular[-1] <= RANK_CUTOFF * np.sqrt(len(fit.sample)))
