@@ -24,7 +24,7 @@ from scipy.signal import lfilter
 import refimpl as ri
 from refimpl.cli import main as refimpl
 
-# The rules of the choice were set with these in view. The others were first seen in this run.
+# The rules of the choice were set with the candidates' scores on these in view.
 DEVELOPMENT = {"AirPassengers", "lynx", "Nile", "sunspot.year", "UKgas", "WWWusage"}
 PERIODS = {"hourly-demand": 168, "weekly-co2": 52}
 HORIZONS = {1: 6, 4: 8, 12: 12, 52: 26, 168: 24}
