@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from refimpl.core.types import Integers, Matrix, Vector
+from refimpl.linear.orders import Orders
 
 
 def moments(ar: Vector, ma: Vector) -> tuple[Vector, Vector]:
@@ -88,43 +89,59 @@ def moving_average_ahead(values: Vector, ar: Vector, ma: Vector) -> tuple[Vector
     return past @ noise[first:], future @ future.T - from_rest @ from_rest.T
 
 
-def through_holes(
-    changes: Matrix, holes: Integers, differencing: Vector, ar: Vector, ma: Vector
-) -> tuple[Matrix, Matrix, float]:
+class HoleDummies:
     """Generalised least squares on a dummy for each hole, whatever value it was filled with.
 
-    ``changes`` are the differences of the filled columns. Let z be their transform, Σ its
-    covariance, and D the dummies, differenced and transformed alike. This solves
-    ``[[Σ, D], [D', 0]] [x, b] = [z, 0]``. Then z'x is the quadratic form of the values that are
-    there, and the matrix's determinant is their covariance's, but for a constant factor.
-    With each dummy placed among the rows that read it, the matrix is a band too.
-
-    Returns z, x and the log determinant.
+    Let z be the transform of n differences of the filled series, Σ its covariance, and D the
+    dummies, differenced and transformed alike. Where ``[[Σ, D], [D', 0]] [x, b] = [z, 0]``, z'x is
+    the quadratic form of the values that are there, and the matrix's determinant is their
+    covariance's, but for a constant factor. With each dummy placed among the rows that read it,
+    the matrix is a band too.
     """
-    n, lost = len(changes), len(differencing) - 1
-    band = covariance_band(ar, ma, n)
-    times, lags = np.nonzero(band)
-    times, lags = times[times + lags < n], lags[times + lags < n]
 
-    filtered = np.convolve(differencing, np.r_[1.0, -ar])
-    unfiltered = np.r_[differencing, np.zeros(len(ar))]
-    reach = np.flatnonzero((filtered != 0) | (unfiltered != 0))
-    readers = holes[:, None] - lost + reach
-    weights = np.where(readers < len(ar), unfiltered[reach], filtered[reach])
-    dummies, which = np.nonzero((readers >= 0) & (readers < n))
+    def __init__(self, n: int, holes: Integers, orders: Orders) -> None:
+        # Polynomials whose terms are all positive show which cells can be other than zero.
+        signs = np.ones(orders.size)
+        for factor in orders.factors(signs)[::2]:
+            factor *= -1
+        ar, ma = orders.polynomials(signs)
+        p, theta, self._differencing = len(ar), np.r_[1.0, ma], orders.differencing
+        used = np.zeros((n, max(p, len(theta))), dtype=bool)
+        used[:p], used[p:, : len(theta)] = True, np.correlate(theta, theta, "full")[len(ma) :] > 0
+        times, lags = np.nonzero(used)
+        times, lags = times[times + lags < n], lags[times + lags < n]
+        self._in_band = times * used.shape[1] + lags
 
-    middles = holes - lost + (len(filtered) - 1) / 2
-    place = np.argsort(np.argsort(np.r_[np.arange(n), middles], kind="stable"))
-    rows = place[np.r_[times + lags, readers[dummies, which]]]
-    columns = place[np.r_[times, n + dummies]]
-    width = int(np.abs(rows - columns).max())
-    matrix = np.zeros((3 * width + 1, len(place)), order="F")
-    values = np.r_[band[times, lags], weights[dummies, which]]
-    matrix[2 * width + rows - columns, columns] = matrix[2 * width + columns - rows, rows] = values
+        # A dummy's weights are the differences' in the first p rows, and then the filtered ones.
+        span = orders.lost + p + 1
+        reach = np.flatnonzero(np.convolve(np.abs(self._differencing), np.r_[1.0, -ar]))
+        readers = holes[:, None] - orders.lost + reach
+        dummies, which = np.nonzero((readers >= 0) & (readers < n))
+        readers = readers[dummies, which]
+        self._in_weights = reach[which] + span * (readers < p)
 
-    z, right = transformed(changes, ar), np.zeros((len(place), changes.shape[1]), order="F")
-    right[place[:n]] = z
-    lu, _, x, failed = scipy.linalg.lapack.dgbsv(width, width, matrix, right, 1, 1)
-    if failed:
-        raise np.linalg.LinAlgError("the covariance is singular to rounding")
-    return z, x[place[:n]], float(np.log(np.abs(lu[2 * width])).sum())
+        middles = holes - orders.lost + (span - 1) / 2
+        place = np.argsort(np.argsort(np.r_[np.arange(n), middles], kind="stable"))
+        rows, columns = place[np.r_[times + lags, readers]], place[np.r_[times, n + dummies]]
+        self._rows, self._size = place[:n], len(place)
+        self._width = width = int(np.abs(rows - columns).max())
+        # Where LAPACK's band storage has each cell, and its mirror image.
+        self._cells = [2 * width + i + 3 * width * j for i, j in ((rows, columns), (columns, rows))]
+
+    def solve(self, changes: Matrix, ar: Vector, ma: Vector) -> tuple[Matrix, Matrix, float]:
+        """z and x for each column of differences, and the log determinant."""
+        filtered = np.convolve(self._differencing, np.concatenate(([1.0], -ar)))
+        weights = np.concatenate([filtered, self._differencing, np.zeros(len(ar))])
+        band, width = covariance_band(ar, ma, len(changes)), self._width
+        values = np.concatenate([band.ravel()[self._in_band], weights[self._in_weights]])
+        matrix = np.zeros(self._size * (3 * width + 1))
+        for cells in self._cells:
+            matrix[cells] = values
+        z, right = transformed(changes, ar), np.zeros((self._size, changes.shape[1]), order="F")
+        right[self._rows] = z
+        lu, _, x, failed = scipy.linalg.lapack.dgbsv(
+            width, width, matrix.reshape(self._size, -1).T, right, overwrite_ab=1, overwrite_b=1
+        )
+        if failed:
+            raise np.linalg.LinAlgError("the covariance is singular to rounding")
+        return z, x[self._rows], float(np.log(np.abs(lu[2 * width])).sum())

@@ -11,7 +11,7 @@ import numpy as np
 from refimpl.core.errors import RefimplError
 from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Matrix, Vector
-from refimpl.linear.banded import innovations, through_holes
+from refimpl.linear.banded import HoleDummies, innovations
 from refimpl.linear.orders import Orders
 from refimpl.plain.arima import differenced, hessian
 from refimpl.plain.arma import white_noise
@@ -42,16 +42,17 @@ class Likelihood:
         present = np.flatnonzero(~np.isnan(y))
         given = np.column_stack([y, design])[present[0] : present[-1] + 1]
         self.orders, self.exact, self.rows = orders, exact, len(present) - orders.lost
-        self.holes, self.times = np.flatnonzero(np.isnan(given[:, 0])), None
-        filled = interpolated(given) if len(self.holes) else given
+        holes, self.times, self._dummies = np.flatnonzero(np.isnan(given[:, 0])), None, None
+        filled = interpolated(given) if len(holes) else given
         changes = differenced(filled if exact else given, orders)
-        if len(self.holes) and exact:
+        if len(holes) and exact:
+            self._dummies = HoleDummies(len(changes), holes, orders)
             # The least that any filling leaves, which keeps the filling out of the rounding.
-            changes = through_holes(changes, self.holes, orders.differencing, y[:0], y[:0])[1]
-        elif len(self.holes):
+            changes = self._dummies.solve(changes, *orders.polynomials(np.zeros(orders.size)))[1]
+        elif len(holes):
             self.times = np.flatnonzero(~np.isnan(changes[:, 0]))
             changes = changes[self.times]
-        if orders.seasonal_differences or len(self.holes):
+        if orders.seasonal_differences or len(holes):
             changes = changes * (np.abs(changes).max(axis=0) > _ROUNDING * np.ptp(filled, axis=0))
 
         self.response, self.design = changes[:, 0], changes[:, 1:]
@@ -115,8 +116,8 @@ class Likelihood:
         ar, ma = self.orders.polynomials(arma)
         if not self.exact:
             noise, log_determinant = white_noise(columns, ar, ma, self.times), 0.0
-        elif len(self.holes):
-            return through_holes(columns, self.holes, self.orders.differencing, ar, ma)
+        elif self._dummies is not None:
+            return self._dummies.solve(columns, ar, ma)
         else:
             noise, log_determinant = innovations(columns, ar, ma)
         return noise, noise, log_determinant
