@@ -13,7 +13,7 @@ from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Matrix, Vector
 from refimpl.linear.banded import HoleDummies, innovations
 from refimpl.linear.orders import Orders
-from refimpl.plain.arima import differenced, hessian
+from refimpl.plain.arima import differenced
 from refimpl.plain.arma import white_noise
 
 # Near the fourth root of the machine precision, which balances a second difference's errors.
@@ -84,27 +84,25 @@ class Likelihood:
         columns[:, 0] -= self.design @ (coefficients - self._ordinary)
 
         @cache
-        def gram(*change: float) -> tuple[Matrix, float]:
+        def moved(*change: float) -> tuple[float, Matrix]:
+            """Minus the log likelihood, and the products that give its other derivatives."""
             if self.exact and not self.orders.is_stationary(arma + change):
                 raise np.linalg.LinAlgError("the optimum is on a unit root")
             left, right, log_determinant = self._products(arma + change, columns)
-            return left.T @ right, log_determinant
+            products = left.T @ right
+            value = self.rows * np.log(products[0, 0] / self._unit) + log_determinant
+            return value / 2, self.rows * products / products[0, 0]
 
-        def minus_log_likelihood(change: Vector) -> float:
-            products, log_determinant = gram(*change)
-            return float(self.rows * np.log(products[0, 0] / self._unit) + log_determinant) / 2
-
-        def slopes(change: Vector) -> Vector:
-            products = gram(*change)[0]
-            return np.asarray(-self.rows * products[1:, 0] / products[0, 0])
-
-        second = np.empty((size, size))
+        second, steps = np.empty((size, size)), _STEP * np.eye(k)
         try:
-            products = gram(*np.zeros(k))[0]
-            second[k:, k:] = self.rows * products[1:, 1:] / products[0, 0]
-            second[:k, :k] = hessian(minus_log_likelihood, np.full(k, _STEP))
-            for i, step in enumerate(2 * _STEP * np.eye(k)):
-                second[i, k:] = second[k:, i] = (slopes(step) - slopes(-step)) / (4 * _STEP)
+            second[k:, k:] = moved(*np.zeros(k))[1][1:, 1:]
+            for i, a in enumerate(steps):
+                change = moved(*(-a - a))[1][0, 1:] - moved(*(a + a))[1][0, 1:]
+                second[i, k:] = second[k:, i] = change / (4 * _STEP)
+                for j, b in enumerate(steps):
+                    along = moved(*(a + b))[0] + moved(*(-a - b))[0]
+                    across = moved(*(a - b))[0] + moved(*(b - a))[0]
+                    second[i, j] = (along - across) / (4 * _STEP**2)
             root = np.linalg.inv(np.linalg.cholesky(second)).T
         except np.linalg.LinAlgError:
             return np.full((size, size), np.inf)

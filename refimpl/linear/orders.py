@@ -59,7 +59,7 @@ class Orders(NamedTuple):
         return arima.differenced(np.eye(1, 2 * self.lost + 1, self.lost)[0], self)
 
     def factors(self, arma: Vector) -> tuple[Vector, Vector, Vector, Vector]:
-        """As ``plain.arima.factors``, in a tenth of its time."""
+        """Views of the AR, the MA, the seasonal AR and the seasonal MA coefficients."""
         first, second = self.ar, self.ar + self.ma
         third = second + self.seasonal_ar
         return arma[:first], arma[first:second], arma[second:third], arma[third : self.size]
@@ -77,8 +77,12 @@ class Orders(NamedTuple):
     def invertible(self, arma: Vector) -> Vector:
         """The same process, with both MA factors invertible. The AR entries are not read."""
         parts = list(self.factors(arma))
-        parts[1::2] = [arima.invertible(ma) if len(ma) else ma for ma in parts[1::2]]
+        parts[1::2] = [ma if _is_invertible(ma) else arima.invertible(ma) for ma in parts[1::2]]
         return np.concatenate(parts)
+
+
+def _is_invertible(ma: Vector) -> bool:
+    return len(ma) == 0 or arima.is_stationary(-ma)
 
 
 def check_orders(order: Any, seasonal_order: Any) -> Orders:

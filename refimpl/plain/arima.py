@@ -5,7 +5,8 @@ is (p, d, q, P, D, Q, period), and ``arma`` holds the p, q, P and Q coefficients
 follows R's ``arima``, but where R runs a Kalman filter it writes out the covariance matrix.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import scipy
@@ -23,21 +24,15 @@ def is_stationary(ar: Vector) -> bool:
 def invertible(ma: Vector) -> Vector:
     """The moving average of the same autocorrelations whose roots are not inside the circle."""
     reciprocals = np.roots(np.r_[1.0, ma])
-    if (np.abs(reciprocals) <= 1).all():
-        return ma
     flipped = [1 / np.conj(root) if abs(root) > 1 else root for root in reciprocals]
-    return np.asarray(np.poly(flipped).real[1:])
-
-
-def factors(arma: Vector, order: Sequence[int]) -> list[Vector]:
-    """The AR, the MA, the seasonal AR and the seasonal MA coefficients."""
-    return np.split(arma, np.cumsum([order[0], order[2], order[3]]))
+    return np.atleast_1d(np.poly(flipped)).real[1:]
 
 
 def polynomials(arma: Vector, order: Sequence[int]) -> tuple[Vector, Vector]:
     """The ar and ma of the ARMA process, once each is multiplied by its seasonal factor."""
-    ar, ma, *seasonal = factors(arma, order)
-    spaced_ar, spaced_ma = (np.outer(each, np.eye(order[6])[-1]).ravel() for each in seasonal)
+    p, _, q, seasonal_p, _, _, period = order
+    ar, ma, *seasonal = np.split(arma, np.cumsum([p, q, seasonal_p]))
+    spaced_ar, spaced_ma = (np.outer(each, np.eye(period)[-1]).ravel() for each in seasonal)
     ar_product = np.convolve(np.r_[1.0, -ar], np.r_[1.0, -spaced_ar])
     return -ar_product[1:], np.convolve(np.r_[1.0, ma], np.r_[1.0, spaced_ma])[1:]
 
@@ -52,17 +47,14 @@ def differenced(values: Array, order: Sequence[int]) -> Array:
 def autocovariances(ar: Vector, ma: Vector, n: int) -> Vector:
     """At the lags 0 to n - 1, for noise of variance 1."""
     p, q = len(ar), len(ma)
-    size, theta, psi = max(p, q) + 1, np.r_[1.0, ma], psi_weights(ar, ma, q + 1)
+    size, theta, psi = max(p + 1, q + 1, n), np.r_[1.0, ma], psi_weights(ar, ma, q + 1)
     # γ[k] - Σ ar[i] γ[|k - i|] = Σ θ[j] ψ[j - k], whose right side is zero past lag q.
     left, right = np.eye(size), np.zeros(size)
     for k in range(size):
         for i in range(1, p + 1):
             left[k, abs(k - i)] -= ar[i - 1]
         right[k] = theta[k:] @ psi[: len(theta[k:])]
-    gamma = np.r_[np.linalg.solve(left, right), np.zeros(n)]
-    for k in range(size, n):
-        gamma[k] = ar[::-1] @ gamma[k - p : k]
-    return gamma[:n]
+    return np.linalg.solve(left, right)[:n]
 
 
 def contrasts(columns: Matrix, arma: Vector, order: Sequence[int]) -> tuple[Matrix, Matrix]:
@@ -122,7 +114,7 @@ def fit(y: Vector, design: Matrix, order: Sequence[int], method: str) -> tuple[V
         for start in starts
     ]
     best = min(searches, key=lambda search: search.fun)
-    ar, ma, seasonal_ar, seasonal_ma = factors(best.x, order)
+    ar, ma, seasonal_ar, seasonal_ma = np.split(best.x, np.cumsum([p, q, seasonal_p]))
     exact = np.r_[ar, invertible(ma), seasonal_ar, invertible(seasonal_ma)]
     return best.x if method == "css" else exact, best.success
 
@@ -137,17 +129,11 @@ def covariance(y: Vector, x: Matrix, arma: Vector, order: Sequence[int], method:
 
     scale = column_scale(np.nan_to_num(differenced(x, order)))
     steps = np.r_[np.full(k, 5e-5), 1e-3 * np.std(best.resid) / scale]
-    return np.linalg.inv(hessian(deviance, steps))
-
-
-def hessian(function: Callable[[Vector], float], steps: Vector) -> Matrix:
-    """At zero, by central differences."""
-    second = np.empty((len(steps), len(steps)))
-    for i, a in enumerate(np.diag(steps)):
-        for j, b in enumerate(np.diag(steps)):
-            difference = function(a + b) - function(a - b) - function(b - a) + function(-a - b)
-            second[i, j] = difference / (4 * steps[i] * steps[j])
-    return second
+    hessian = np.empty((len(steps), len(steps)))
+    for (i, a), (j, b) in product(enumerate(np.diag(steps)), repeat=2):
+        difference = deviance(a + b) - deviance(a - b) - deviance(b - a) + deviance(-a - b)
+        hessian[i, j] = difference / (4 * steps[i] * steps[j])
+    return np.linalg.inv(hessian)
 
 
 def forecast(e: Vector, arma: Vector, order: Sequence[int], steps: int) -> tuple[Vector, Vector]:

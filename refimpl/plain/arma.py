@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from .linear import YuleWalker, yule_walker
+from .linear import yule_walker
 from .regression import Regression, column_scale, least_squares, pseudo_inverse
 from .series import Array, Integers, Matrix, Vector, lag_matrix
 
@@ -111,22 +111,19 @@ def generalised_least_squares(y: Vector, design: Matrix, factor: Matrix) -> Regr
     return least_squares(whitened[:, 1:], whitened[:, 0])
 
 
-def whitened(values: Array, errors: YuleWalker) -> Array:
-    """Times the inverse Cholesky factor of a stationary AR's Σ: past row p, that is its filter."""
-    factor = scipy.linalg.cholesky(errors.covariance / errors.variance, lower=True)
-    first_rows = scipy.linalg.solve_triangular(factor, values[: len(errors.ar)], lower=True)
-    return np.concatenate([first_rows, white_noise(values, errors.ar)])
-
-
 def cochrane_orcutt(y: Vector, design: Matrix, p: int) -> tuple[Regression, Vector, bool]:
     """Spline, equation (5), with Σ from the residuals' Yule-Walker AR, until that settles.
 
     Returns the last regression, the AR coefficients, and whether they settled.
     """
-    fit, ar = least_squares(design, y), np.full(p, np.inf)
+    fit, ar, columns = least_squares(design, y), np.full(p, np.inf), np.column_stack([y, design])
     for _ in range(1000):
         errors = yule_walker(y - design @ fit.coefficients, p)
-        fit = least_squares(whitened(design, errors), whitened(y, errors))
+        # The inverse Cholesky factor of a stationary AR's Σ is, past row p, its filter.
+        factor = scipy.linalg.cholesky(errors.covariance / errors.variance, lower=True)
+        first_rows = scipy.linalg.solve_triangular(factor, columns[:p], lower=True)
+        whitened = np.vstack([first_rows, white_noise(columns, errors.ar)])
+        fit = least_squares(whitened[:, 1:], whitened[:, 0])
         if np.abs(errors.ar - ar).max() < 1e-12:
             return fit, errors.ar, True
         ar = errors.ar
