@@ -9,7 +9,7 @@ import numpy as np
 
 from .bases import bin_edges, interval_of
 from .kernels import rule_of_thumb
-from .local import LocalFit, local_linear, local_window, residuals, standard_errors, subset_window
+from .local import local_linear, subset_window
 from .series import Array, Integers, Mask, Matrix, Vector
 
 
@@ -115,30 +115,6 @@ def vector_sbll(
     """Ours, for a VFCAR: each equation by itself. Bandwidths are (equation, term), or shared."""
     pairs = zip(y.T, np.broadcast_to(bandwidth, (y.shape[1], x.shape[1])), strict=True)
     return np.stack([sbll(own, x, u, points, h, **options) for own, h in pairs], axis=-1)
-
-
-def deficient_windows(
-    x: Matrix, u: Vector, points: Vector, bandwidths: Vector, **smoother: Any
-) -> Mask:
-    """Where the second stage has too few rows, (point, term)."""
-    flags = np.empty((len(points), x.shape[1]), dtype=bool)
-    for i, j in np.ndindex(flags.shape):
-        window = local_window(x[:, [j]], u, points[i], bandwidth=bandwidths[j], **smoother)
-        flags[i, j] = window.deficient
-    return flags
-
-
-def fit(
-    y: Vector, pseudo: Matrix, x: Matrix, u: Vector, points: Vector, h: Vector, **smoother: Any
-) -> LocalFit:
-    """All that is reported, at the bandwidths h. Standard errors ignore the pilot."""
-    resid = residuals(y, x, second_stage(pseudo, x, u, u, h, **smoother))
-    functions = second_stage(pseudo, x, u, points, h, **smoother)
-    errors = np.empty(functions.shape)
-    for i, j in np.ndindex(errors.shape):
-        window = local_window(x[:, [j]], u, points[i], bandwidth=h[j], **smoother)
-        errors[i, j] = standard_errors(window, resid)[0]
-    return LocalFit(functions, errors, deficient_windows(x, u, points, h, **smoother), resid)
 
 
 def oracle(

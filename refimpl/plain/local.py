@@ -23,15 +23,6 @@ class Window(NamedTuple):
     deficient: bool
 
 
-class LocalFit(NamedTuple):
-    """The functions and their standard errors are (point, term), and then by series."""
-
-    functions: Array
-    standard_errors: Array
-    deficient: Mask
-    resid: Array
-
-
 def weighted_window(design: Matrix, weights: Vector) -> Window:
     """Weighted least squares. Too few rows give the solution of minimum norm, and none zeros."""
     inverse, rank = pseudo_inverse(design * np.sqrt(weights)[:, None])
@@ -72,18 +63,6 @@ def residuals(y: Array, x: Matrix, functions: Array) -> Array:
 def standard_errors(window: Window, resid: Array) -> Array:
     """Of an estimate Σ l[t] y[t]: the root of Σ l[t]² e[t]², or infinite in an empty window."""
     return np.where(window.rank > 0, np.sqrt(window.influence**2 @ resid**2), np.inf)
-
-
-def fit(y: Array, x: Matrix, u: Array, points: Array, window_at: Callable[..., Window]) -> LocalFit:
-    """All that is reported of an estimator, given its window at any point."""
-    resid = residuals(y, x, np.array([window_at(own).influence @ y for own in u]))
-    windows = [window_at(point) for point in points]
-    return LocalFit(
-        functions=np.array([window.influence @ y for window in windows]),
-        standard_errors=np.array([standard_errors(window, resid) for window in windows]),
-        deficient=np.array([[window.deficient] * x.shape[1] for window in windows]),
-        resid=resid,
-    )
 
 
 def robust_limits(y: Array, design: Matrix, targets: Matrix, level: float) -> Array:

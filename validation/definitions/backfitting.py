@@ -7,7 +7,7 @@ import numpy as np
 
 from refimpl.plain import backfitting
 from refimpl.plain.backfitting import SBLL_BINS
-from refimpl_validation.definitions import answers
+from refimpl_validation.definitions import answers, windows
 from refimpl_validation.definitions.kernel import cross_validated, forecast_by, reported, selected
 from refimpl_validation.definitions.parts import column
 from refimpl_validation.operation import Values
@@ -38,7 +38,7 @@ def second_stage(
     place = regressors, functional_variable, points, bandwidth
     return {
         "functions": backfitting.second_stage(pseudo_responses, *place, **smoother),
-        "deficient": backfitting.deficient_windows(*place, **smoother),
+        "deficient": windows.deficient(windows.term_windows(*place, **smoother)),
     }
 
 
@@ -58,7 +58,7 @@ def fit(
         "pilot": backfitting.pilot(y, x, u).estimates,
         "pseudo_responses": pseudo,
         "bandwidth": h,
-        **reported(backfitting.fit(y, pseudo, x, u, points, h, **smoother)),
+        **reported(windows.backfitted_fit(y, pseudo, x, u, points, h, **smoother)),
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.plain import backfitting, bases, functional, kernels, local, splines
-from refimpl_validation.definitions import answers
+from refimpl_validation.definitions import answers, windows
 from refimpl_validation.definitions.kernel import (
     MODEL_TERMS,
     forecast_by,
@@ -42,19 +42,21 @@ def fit(y: Any, estimator: str, points: Any, bandwidth: Any, **inputs: Any) -> V
     y, options = _columns(response), _backfitting(inputs)
     if estimator == "local":
         h = kernels.rule_of_thumb(y, x, u, inputs["kernel"]) if bandwidth is None else bandwidth
-        found = local.fit(y, x, u, points, partial(local.local_window, x, u, bandwidth=h, **inputs))
+        found = windows.local_fit(
+            y, x, u, points, partial(local.local_window, x, u, bandwidth=h, **inputs)
+        )
         return {"bandwidth": np.full((x.shape[1], y.shape[1]), h), **reported(found)}
     equations = []
     for own in y.T:
         pseudo, used = backfitting.pseudo_responses(own, x, u, bandwidth, **options, **inputs)
-        equations.append((used, *backfitting.fit(own, pseudo, x, u, points, used, **inputs)))
+        equations.append((used, *windows.backfitted_fit(own, pseudo, x, u, points, used, **inputs)))
     used, functions, errors, deficient, resid = (
         np.stack(each, axis=-1) for each in zip(*equations, strict=True)
     )
     return {
         "knots": backfitting.pilot_knots(u, x.shape[1], options["bins"]),
         "bandwidth": used,
-        **reported(local.LocalFit(functions, errors, deficient.max(axis=-1), resid)),
+        **reported(windows.LocalFit(functions, errors, deficient.max(axis=-1), resid)),
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.plain import backfitting, functional, kernels, local, regression, series
-from refimpl_validation.definitions import answers
+from refimpl_validation.definitions import answers, windows
 from refimpl_validation.definitions.parts import column, forecast_values, model_of, one_series
 from refimpl_validation.operation import Values
 
@@ -18,7 +18,7 @@ def taken(inputs: Values, names: str) -> Values:
     return {name: inputs.pop(name) for name in names.split() if name in inputs}
 
 
-def reported(fit: local.LocalFit) -> Values:
+def reported(fit: windows.LocalFit) -> Values:
     return {**fit._asdict(), "ssr": np.sum(fit.resid**2)}
 
 
@@ -34,7 +34,7 @@ def fit(
     sample = response, regressors, functional_variable
     if smoother["bandwidth"] is None:
         smoother["bandwidth"] = kernels.rule_of_thumb(*sample, smoother["kernel"])
-    found = local.fit(*sample, points, partial(local.local_window, *sample[1:], **smoother))
+    found = windows.local_fit(*sample, points, partial(local.local_window, *sample[1:], **smoother))
     return {"bandwidth": smoother["bandwidth"], **reported(found)}
 
 
@@ -58,14 +58,16 @@ def vector_fit(y: Any, points: Any, **smoother: Any) -> Values:
     y, x, u = _in_dimensions(y, **taken(smoother, MODEL_TERMS))
     if smoother["bandwidth"] is None:
         smoother["bandwidth"] = kernels.rule_of_thumb_by_dimension(y, x, u, smoother["kernel"])
-    found = local.fit(y, x, u, points, partial(local.local_window, x, u, **smoother))
+    found = windows.local_fit(y, x, u, points, partial(local.local_window, x, u, **smoother))
     return {"bandwidth": np.broadcast_to(smoother["bandwidth"], u.shape[1]), **reported(found)}
 
 
 @answers("kernel.matrix_fit")
 def matrix_fit(y: Any, points: Any, **smoother: Any) -> Values:
     y, x, u = _in_dimensions(y, **taken(smoother, MODEL_TERMS))
-    return reported(local.fit(y, x, u, points, partial(local.matrix_window, x, u, **smoother)))
+    return reported(
+        windows.local_fit(y, x, u, points, partial(local.matrix_window, x, u, **smoother))
+    )
 
 
 @answers("kernel.arranged")
@@ -83,7 +85,7 @@ def arranged(
         "ends": list(kept),
         "sizes": [rows.sum() for rows in kept.values()],
         "estimates": [window_at(end).influence @ response for end in kept],
-        **reported(local.fit(response, regressors, functional_variable, points, window_at)),
+        **reported(windows.local_fit(response, regressors, functional_variable, points, window_at)),
     }
 
 
