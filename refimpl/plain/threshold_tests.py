@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import NamedTuple, TypeAlias, cast
+from typing import TypeAlias, cast
 
 import numpy as np
 import scipy
@@ -20,7 +20,7 @@ from .regression import (
     log_variance,
     rank,
 )
-from .series import Integers, Matrix, Model, Vector, first_row, orders_and_delays
+from .series import Integers, Matrix, Model, Vector, first_row
 from .threshold_paths import next_mean
 
 BestFit: TypeAlias = tuple[Model, Vector, Regression]
@@ -62,12 +62,6 @@ def log_pvalue(statistic: float, df: tuple[int, ...], pvalue: float) -> float:
     step = statistic / -height  # About the length over which the density falls by e.
     tail = scipy.integrate.quad(lambda t: np.exp(log_f(statistic + step * t) - height), 0, np.inf)
     return float(height + np.log(step * tail[0]))
-
-
-def log_pvalues(y: Matrix, model: Model, delays: Sequence[int]) -> dict[tuple[int, int], float]:
-    """Dissertation, section 1.2.1: the (order, delay) with the smallest p-value wins."""
-    trials = orders_and_delays(model, delays)
-    return {key: log_pvalue(*tsay_test(y, trial)) for key, trial in trials.items()}
 
 
 def sup_statistic(restricted: Matrix, free: Matrix, kind: str) -> float:
@@ -149,15 +143,6 @@ def robust_sup_test(
     return BootstrapTest(top[0], top[1:], bootstrap_pvalue(top[0], top[1:])), winner
 
 
-class ConfidenceSet(NamedTuple):
-    """``interval`` ends at the next observed z: up to there, the regimes are the same."""
-
-    statistics: Vector
-    critical_value: float
-    values: Vector
-    interval: tuple[float, float]
-
-
 def critical_value(level: float) -> float:
     """Of the likelihood ratio for a threshold. Hansen (2000)."""
     return float(-2 * np.log(1 - np.sqrt(level)))
@@ -165,7 +150,7 @@ def critical_value(level: float) -> float:
 
 def confidence_set(
     y: Matrix, model: Model, thresholds: Vector, *, which: int = 0, level: float, trim: float
-) -> ConfidenceSet:
+) -> tuple[Vector, Vector, tuple[float, float]]:
     """Hansen (2000): the candidates for one threshold that fit nearly as well as the estimate."""
     best = threshold.fit(y, model, thresholds).regression.resid
     factor = np.linalg.cholesky(best.T @ best / len(best))
@@ -183,5 +168,5 @@ def confidence_set(
         if resid is not None:
             statistics[i] = distance(resid) - distance(best)
     values = candidates[statistics <= critical_value(level)]
-    interval = values[0], rows.z[rows.z > values[-1]].min()
-    return ConfidenceSet(statistics, critical_value(level), values, interval)
+    upper = rows.z[rows.z > values[-1]].min()  # Up to the next z, the regimes are the same.
+    return statistics, values, (values[0], upper)

@@ -1,10 +1,10 @@
-"""Tests of linearity, and of the number of regimes over several delays."""
+"""Tests of linearity and of the number of regimes, and the threshold's confidence set."""
 
 from typing import Any
 
 import numpy as np
 
-from refimpl.plain import linearity, series, threshold_tests
+from refimpl.plain import linearity, series, threshold, threshold_tests
 from refimpl_validation.definitions import answers
 from refimpl_validation.definitions.parts import model_of
 from refimpl_validation.operation import Values
@@ -23,6 +23,33 @@ def mcleod_li_test(y: Any, order: int | None, lags: int | None, trend: str) -> V
     lags = lags or min(int(10 * np.log10(len(y) - order)), len(y) - order - 1)
     found = linearity.mcleod_li_test(y, order, trend, lags)
     return {"statistic": found.ljung_box[-1], "pvalues": found.pvalues, "order": order}
+
+
+@answers("threshold.select_by_test")
+def select_by_test(y: Any, delays: Any, **terms: Any) -> Values:
+    scores = {
+        key: threshold_tests.log_pvalue(*threshold_tests.tsay_test(y, trial))
+        for key, trial in series.orders_and_delays(model_of(**terms), delays).items()
+    }
+    return {"log_pvalues": list(scores.values()), "choice": min(scores, key=scores.__getitem__)}
+
+
+@answers("threshold.confidence_set")
+def confidence_set(
+    y: Any, regimes: int, trim: float, search: str, level: float, which: int, **terms: Any
+) -> Values:
+    model = model_of(**terms)
+    found: Any = threshold.search(y, model, regimes, trim=trim, sequential=search == "sequential")
+    statistics, values, interval = threshold_tests.confidence_set(
+        y, model, found, which=which, level=level, trim=trim
+    )
+    critical = threshold_tests.critical_value(level)
+    return {
+        "statistics": statistics,
+        "critical_value": critical,
+        "values": values,
+        "interval": interval,
+    }
 
 
 def _at_delays(delays: Any, terms: Values) -> list[series.Model]:
