@@ -139,12 +139,12 @@ class Analysis(Summarised):
         momenta = model.sample.u[:, 0]
         low, high = np.quantile(momenta, [0.025, 0.975], method="nearest")
         drawn = self.vfcar._drawn(np.linspace(low, high, 201), level, method)
-        first = len(model.names) * self.record.isotopes.index(isotope)
-        own = (
-            each.iloc[:, first : first + len(model.names)].droplevel(0, axis=1) for each in drawn
-        )
+        own = [equation == isotope for equation, _ in drawn[0].columns]
+        functions, lower, upper = (each.loc[:, own].droplevel(0, axis=1) for each in drawn)
         return plot_equation(
-            *own,
+            functions,
+            lower,
+            upper,
             momenta[(low <= momenta) & (momenta <= high)],
             self.vmtar.thresholds,
             isotope=isotope,

@@ -229,17 +229,18 @@ class WindowResult(FunctionalResult):
         self, model: Any, future: Future, draws: engine.Draws, outside: str
     ) -> engine.Trajectories:
         """A small bootstrap of a long series fits only the rows that it draws."""
+        paths, steps = draws.paths, draws.steps
+        by_row = draws.method == "bootstrap" and not (draws.smooth or draws.by_regime)
         if (
-            draws.method == "bootstrap"
+            by_row
             and draws.indices is None
-            and not (draws.smooth or draws.by_regime)
+            and engine.check_size(paths, steps, 1) * steps < self.nobs
         ):
-            sizes = {"pool": self.nobs, "paths": draws.paths, "steps": draws.steps}
-            if engine.check_size(draws.paths, draws.steps, 1) * draws.steps < self.nobs:
-                rows = engine.resampling_indices(None, seed=draws.seed, **sizes)
-                shocks = self.smoother.resid_of(rows.ravel()).reshape(*rows.shape, -1)
-                process = self._process(model, draws.steps, future)
-                return engine.advance(process, shocks, outside=outside)
+            rows = engine.resampling_indices(
+                None, pool=self.nobs, paths=paths, steps=steps, seed=draws.seed
+            )
+            shocks = self.smoother.resid_of(rows.ravel()).reshape(*rows.shape, -1)
+            return engine.advance(self._process(model, steps, future), shocks, outside=outside)
         return super()._simulate(model, future, draws, outside)
 
     def _refit(self, model: Any) -> Self:
