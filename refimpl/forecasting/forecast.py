@@ -10,6 +10,7 @@ from refimpl.core.checks import check_level
 from refimpl.core.errors import RefimplError
 from refimpl.core.inference import normal_quantile
 from refimpl.core.types import Array, Labelled
+from refimpl.forecasting.rebuilding import ranges_from_middle
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,10 +70,8 @@ class Forecast:
         """
         if not self.outside_share.any():
             return 0
-        past = self.history.to_numpy()
         paths = self.mean.to_numpy()[None] if self.paths is None else self.paths
-        low, high = np.nanmin(past, axis=0), np.nanmax(past, axis=0)
-        excess = np.maximum(np.abs(paths - (low + high) / 2) / (high - low) - 1.5, 0)
+        excess = np.maximum(ranges_from_middle(paths, self.history.to_numpy()) - 1.5, 0)
         if excess.mean(axis=0).max() <= _TOLERATED_PULL:
             return 0
         return int(excess.reshape(len(paths), -1).any(axis=1).sum())

@@ -45,10 +45,12 @@ def retrace(process: Process, data: Matrix, times: Integers, shocks: Array) -> t
     stay as observed, so that a series starts afresh after each hole. So do correlated errors,
     from the observed ones. A series that explodes is held where ``measure_each`` leaves it out.
     """
-    count, memory, (length, width) = len(shocks), process.history.shape[-2], data.shape
-    series = np.tile(data, (count, 1, 1))
+    memory, length = process.history.shape[-2], len(data)
+    series = np.tile(data, (len(shocks), 1, 1))
     errors, noise = np.zeros_like(series), np.zeros_like(series)
-    ar, ma = ([], []) if process.errors is None else (process.errors.ar, process.errors.ma)
+    ar = ma = np.empty(0)
+    if process.errors is not None:
+        ar, ma = process.errors.ar, process.errors.ma
     draw_of = {time: row for row, time in enumerate(times.tolist())}
     reach = 2 * _STRAYED * (np.nanmax(data, axis=0) - np.nanmin(data, axis=0))
     low, high = np.nanmin(data, axis=0) - reach, np.nanmax(data, axis=0) + reach
@@ -66,7 +68,7 @@ def retrace(process: Process, data: Matrix, times: Integers, shocks: Array) -> t
             for lag, coefficient in enumerate(coefficients[:time], 1):
                 errors[:, time] += coefficient * past[:, time - lag]
         series[:, time] = np.clip(mean + errors[:, time], low, high)
-    return series, noise[:, times].reshape(count, len(times), width)
+    return series, noise[:, times]
 
 
 def measure_each(

@@ -1,7 +1,7 @@
 """Impulse responses and variance decompositions of AR and VAR, as in R's vars."""
 
 from abc import abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -117,7 +117,7 @@ class LinearResponses(Responsive):
         all_slopes, all_shocks = np.split(measures, [len(own)], axis=1)
         bias, replicates = all_slopes.mean(axis=0) - own, []
         for slopes, shocks in zip(all_slopes, all_shocks, strict=True):
-            shares = np.arange(20, 0, -1) / 10 if largest_root(slopes, lags) < 1 else []
+            shares = np.arange(20, 0, -1) / 10 if largest_root(slopes, lags) < 1 else np.empty(0)
             trials = (slopes - share * bias for share in shares)
             corrected = next((each for each in trials if largest_root(each, lags) < 1), slopes)
             replicates.append(linear_responses(moving_average(corrected, lags, steps + 1), shocks))
@@ -142,9 +142,9 @@ class VectorResponses(LinearResponses):
         return pd.DataFrame(shares.reshape(len(index), -1), index=index, columns=impulses)
 
 
-def _by_step(labels: list[Hashable], name: str, steps: range) -> pd.MultiIndex:
+def _by_step(labels: Sequence[Hashable], name: str, steps: range) -> pd.MultiIndex:
     """The labels keep their order, and the index stays sorted for slicing."""
     codes = np.divmod(np.arange(len(labels) * len(steps)), len(steps))
     return pd.MultiIndex(
-        [pd.Index(labels, tupleize_cols=False), steps], codes, names=[name, "step"]
+        [pd.Index(list(labels), tupleize_cols=False), steps], codes, names=[name, "step"]
     )

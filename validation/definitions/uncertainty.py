@@ -31,7 +31,7 @@ def responses(
 ) -> Values:
     fit, width = linear.autoregression(y, lags, trend), y.shape[1]
     psi = linear.moving_average(fit.coefficients[-len(lags) * width :], lags, steps + 1)
-    shocks = np.linalg.cholesky(fit.covariance).T
+    shocks: Any = np.linalg.cholesky(fit.covariance).T
     found = forecasting.linear_responses(psi, shocks if orthogonal else np.eye(width))
     return {
         "responses": found.cumsum(axis=1) if cumulative else found,
