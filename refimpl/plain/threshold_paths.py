@@ -19,13 +19,12 @@ def next_mean(
 
 
 def simulate(
-    initial: Matrix, model: Model, thresholds: Vector, coefficients: Matrix, errors: Matrix
+    y: Matrix, model: Model, thresholds: Vector, coefficients: Matrix, errors: Matrix
 ) -> Matrix:
-    """The rows that follow the initial ones, given a row of errors for each."""
-    y = initial
+    """The rows that follow y, given a row of errors for each."""
     for error in errors:
         y = np.vstack([y, next_mean(y, model, thresholds, coefficients)[0] + error])
-    return y[len(initial) :]
+    return y[-len(errors) :]
 
 
 def regime_pools(resid: Matrix, regime: Integers, sizes: list[int]) -> list[Matrix]:
@@ -58,29 +57,23 @@ def forecast(y: Matrix, model: Model, thresholds: Vector, draws: Array, kind: st
 
 
 def impulse_responses(
-    y: Matrix,
-    model: Model,
-    thresholds: Vector,
-    indices: Integers,
-    *,
-    shock: Vector | None = None,
-    size: float = 1.0,
+    y: Matrix, model: Model, thresholds: Vector, draws: Integers, shock: Vector | None, size: float
 ) -> Array:
     """Koop, Pesaran and Potter (1996): the mean effect of a shock, (regime, step, series).
 
-    Each row of the sample starts a pair of paths for each row of ``indices``, which names their
-    residuals. The default shock is one deviation in the first series, with what goes with it.
+    Each row of the sample starts a pair of paths for each row of ``draws``, which names their
+    residuals. A null shock is one deviation in the first series, with what goes with it.
     """
     fitted, regime, sizes = threshold.fit(y, model, thresholds)
     if shock is None:
         shock = fitted.covariance[:, 0] / np.sqrt(fitted.covariance[0, 0])
-    start, steps = first_row(model), indices.shape[1]
+    start, steps = first_row(model), draws.shape[1]
     impulse = np.outer(np.eye(1, steps), size * shock)
     # Outside and exogenous series keep their observed values, and so must last to the end.
     driven = model.exog is not None or model.variable.outside is not None
     differences: list[list[Matrix]] = [[] for _ in sizes]
     for t in range(start, len(y) - (steps - 1) * driven):
         path = partial(simulate, y[:t], model, thresholds, fitted.coefficients)
-        for errors in fitted.resid[indices]:
+        for errors in fitted.resid[draws]:
             differences[regime[t - start]].append(path(errors + impulse) - path(errors))
     return np.array([np.mean(own, axis=0) for own in differences])

@@ -104,7 +104,7 @@ def impulse_responses(
     y: Any, thresholds: Any, shock: Any, size: float, indices: Any, **terms: Any
 ) -> Values:
     model = model_of(**terms)
-    found = threshold_paths.impulse_responses(y, model, thresholds, indices, shock=shock, size=size)
+    found = threshold_paths.impulse_responses(y, model, thresholds, indices, shock, size)
     return {"responses": found}
 
 
