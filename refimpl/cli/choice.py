@@ -131,7 +131,8 @@ class _Trial:
         served = evaluation.counts.index[evaluation.counts["failed"] == 0]
         if served.empty:
             cause = evaluation.failures["cause"].iloc[0].partition(": ")[2]
-            raise refimpl.RefimplError(f"no model could be chosen: {cause}")
+            cure = ". Name fewer series with --column" * (self.y.shape[1] > 1)
+            raise refimpl.RefimplError(f"no model could be chosen: {cause}{cure}")
         return verdict.losses(evaluation.only(*served), LAST_VALUE)[served]
 
     def _reaches_the_end(self, plan: Plan) -> bool:

@@ -103,10 +103,10 @@ def select(
         plans = [contest.with_start(plan, columns, size) for plan in plans]
     entrants = contest.benchmarks(plans, columns, size) | {plan.name: plan for plan in plans}
     settings = _settings(entrants, columns, size, flags)
-    first = next(iter(entrants.values()))
-    whole = first.model(columns.y, columns.outside)  # A series that cannot be prepared ends here.
+    # A series that cannot be prepared is refused here, and not at each origin.
+    linear = entrants.get("arx", next(iter(entrants.values()))).model(columns.y, columns.outside)
     evaluation = _evaluate(entrants, columns, settings)
-    advise(first, entrants["arx"].model(columns.y, columns.outside) if "arx" in entrants else whole)
+    advise(plans[0], linear)
 
     tried = [name for name, plan in entrants.items() if not plan.linear]
     loss = verdict.losses(evaluation, evaluation.models[0])

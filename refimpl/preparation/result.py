@@ -8,6 +8,7 @@ import pandas as pd
 
 from refimpl.base import Model, Result
 from refimpl.base.result import Future
+from refimpl.core.checks import check_integer
 from refimpl.core.errors import RefimplError
 from refimpl.core.summary import Summarised, Summary
 from refimpl.core.types import Labelled, Matrix
@@ -103,6 +104,7 @@ class PreparedResult(Summarised):
         The future of an outside series is given in its original units. ``history`` is prepared
         with this fit's power and seasonal means.
         """
+        steps = check_integer(steps, "steps", minimum=1, maximum=engine.MOST_STEPS)
         source, inner = self.model, self.inner.model
         if history is not None:
             source = self._check_history(history)

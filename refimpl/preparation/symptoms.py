@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from refimpl.core.types import Matrix, Vector
+from refimpl.core.time_index import future_index
+from refimpl.core.types import Integers, Matrix, Vector
 from refimpl.plain.preparation import best_power, seasonal_means
 from refimpl.plain.series import lag_matrix
 from refimpl.preparation.seasons import seasons_of
@@ -22,40 +23,39 @@ _WANDERING = 0.97
 # Logs suit a series whose Box-Cox power is below this, if its extremes differ by this ratio.
 _NEARER_LOG, _WIDE_RATIO = 0.5, 1.5
 _LAGS, _MOST_BINS, _FEWEST_ROWS = 3, 24, 12
-_YEAR = 365.25
+_YEAR, _DAY = 365.25, pd.Timedelta(days=1)
 
 
 class Cycle(NamedTuple):
-    """Its rows, and its name as ``seasonal_means`` takes it."""
+    """Its rows, and its name as ``seasonal_means`` takes it.
+
+    It is ``exact`` if the row a period before is in the same season, as a difference needs.
+    """
 
     period: int
     kind: str | int
-
-    @property
-    def exact(self) -> bool:
-        """Whether the row a period before is in the same season, as a difference needs."""
-        return self.kind != "week" or self.period == 52
+    exact: bool = True
 
 
 def cycles(index: pd.Index) -> list[Cycle]:
     """Those that the times allow, shortest first. Rows without times may have a usual one."""
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    if not isinstance(index, pd.DatetimeIndex):
+    if future_index(index, 1) is None:
+        return []
+    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         years = index.dtype.kind == "i" and 1000 <= index[-1] <= 2300 and index[0] > 1
         return [] if years else [Cycle(period, period) for period in (4, 7, 12, 24)]
-    days = (index[1:] - index[:-1]).median() / pd.Timedelta(days=1)
-    if days < 0.9:
-        daily = int(index.normalize().value_counts().mode().max())
-        week = daily * index.day_of_week.nunique()
-        return [Cycle(daily, "time-of-day"), Cycle(week, "time-of-week")] * (daily > 1)
+    clock = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
+    days, week = (clock[1:] - clock[:-1]).median() / _DAY, clock.day_of_week.nunique()
+    if days < 1:
+        daily = int(clock.normalize().value_counts().mode().max())
+        return [Cycle(daily, "time-of-day"), Cycle(daily * week, "time-of-week")] * (daily > 1)
     if days == 1:
-        week = index.day_of_week.nunique()
-        return [Cycle(week, "day-of-week"), Cycle(round(_YEAR * week / 7), "week")]
+        holidays = isinstance(index.freq, pd.offsets.CustomBusinessDay)
+        yearly = Cycle(round(_YEAR * week / 7), "week", exact=False)
+        return [Cycle(week, "day-of-week", exact=not holidays), yearly]
     period = round(_YEAR / days)
-    return [Cycle(period, {4: "quarter", 12: "month", 52: "week"}.get(period, period))] * (
-        period > 1
-    )
+    kind: str | int = {4: "quarter", 12: "month", 52: "week"}.get(period, period)
+    return [Cycle(period, kind)] * (period > 1)
 
 
 def season(y: pd.Series, *, plainly: bool = True) -> Cycle | None:
@@ -72,7 +72,7 @@ def season(y: pd.Series, *, plainly: bool = True) -> Cycle | None:
 def _season(y: pd.Series, share: float, pvalue: float) -> Cycle | None:
     found = None
     for cycle in cycles(y.index):
-        if y.count() < max((4 if found else 2.5) * cycle.period, _FEWEST_ROWS):
+        if y.std() == 0 or y.count() < max((4 if found else 2.5) * cycle.period, _FEWEST_ROWS):
             continue
         about = _about_level(y, cycle.period)
         left = _variance_left(about, y.index, cycle)
@@ -123,9 +123,14 @@ def _about_level(y: pd.Series, period: int) -> Vector:
     return about if np.count_nonzero(~np.isnan(about)) > period else (y - y.mean()).to_numpy()
 
 
+def _numbers(index: pd.Index, cycle: Cycle) -> Integers:
+    """Each row's season, from 0."""
+    return np.unique(seasons_of(cycle.kind, index, index), return_inverse=True)[1]
+
+
 def _means(values: Vector, index: pd.Index, cycle: Cycle) -> Vector:
     """Of each row's season."""
-    numbers = np.unique(seasons_of(cycle.kind, index, index), return_inverse=True)[1]
+    numbers = _numbers(index, cycle)
     with np.errstate(invalid="ignore"):
         return seasonal_means(values, numbers)[numbers]
 
@@ -133,14 +138,14 @@ def _means(values: Vector, index: pd.Index, cycle: Cycle) -> Vector:
 def _variance_left(about: Vector, index: pd.Index, cycle: Cycle) -> float:
     """About the seasonal means, corrected for their number."""
     left = about - _means(about, index, cycle)
-    spare = np.count_nonzero(~np.isnan(left)) - (52 if cycle.kind == "week" else cycle.period)
+    spare = np.count_nonzero(~np.isnan(left)) - _numbers(index, cycle).max() - 1
     return float(np.nansum(left**2) / spare) if spare > 0 else np.inf
 
 
 def _pattern_pvalue(y: pd.Series, cycle: Cycle) -> float:
     """Of seasonal dummies, beside a line and a few lags, which a wandering cycle does not pass."""
     values = ((y - y.mean()) / y.std()).to_numpy()
-    numbers = np.unique(seasons_of(cycle.kind, y.index, y.index), return_inverse=True)[1]
+    numbers = _numbers(y.index, cycle)
     bins = min(numbers.max() + 1, _MOST_BINS)
     dummies = np.eye(bins)[numbers * bins // (numbers.max() + 1)][:, 1:]
     line = np.column_stack([np.ones(len(y)), np.linspace(0, 1, len(y))])

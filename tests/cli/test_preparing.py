@@ -69,6 +69,7 @@ def test_following_the_warning_cures_trend_and_season(run, air):
         ("fit air.csv --model ar --seasonal-means 12", "--transform log --difference 1"),
         ("forecast lynx.csv --model ar --lags 2 --steps 5", "--transform log"),
         ("forecast sun.csv --model ar --lags 2 --steps 5", "--transform sqrt"),
+        ("fit rising.csv --model arima --order 0,1,1", "--drift"),
         ("fit lynx.csv --model ar", None),
         ("fit sst.csv --model ar --lags 12", None),
         ("fit air.csv --model arima --order 0,1,0 --seasonal-order 0,1,0,12", None),
@@ -80,6 +81,7 @@ def test_the_warning_names_only_what_is_still_needed(run, air, line, flags):
     ri.datasets.sunspots().to_csv("sun.csv")
     noise = np.random.default_rng(0).normal(size=len(air))
     pd.DataFrame({"y": 2 * air + noise, "x": air}).to_csv("driven.csv")
+    pd.Series(np.cumsum(1 + noise) - 9, name="y").to_csv("rising.csv", index=False)
     result = run(line)
     assert (advice(result) if result.stderr else None) == flags
 

@@ -9,7 +9,7 @@ from refimpl.preparation.symptoms import season, steadier_in_logs, trends
 
 def symptoms(y):
     cycle = season(y)
-    return cycle and tuple(cycle), trends(y, cycle)
+    return cycle and cycle[:2], trends(y, cycle)
 
 
 def test_real_series():
