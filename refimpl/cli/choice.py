@@ -245,7 +245,9 @@ def _recipes(cycle: "Cycle | None", motion: str) -> list[dict[str, Any]]:
 def _nonlinear(past: "pd.DataFrame", shared: Keywords) -> list[Plan]:
     """With the order and the delay that ``select`` would give them."""
     settings = contest.pilot_settings(past, {}, shared)
-    plans = (Plan.taking(*each, shared) for each in _NONLINEAR[past.shape[1] > 1])
+    plans = (
+        Plan.taking(name, estimator, shared) for name, estimator in _NONLINEAR[past.shape[1] > 1]
+    )
     return [contest.with_pilot(plan, settings, 1) for plan in plans]
 
 

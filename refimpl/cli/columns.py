@@ -33,7 +33,7 @@ class Columns:
         return self.table.drop(columns=self.modelled)
 
     @property
-    def holes(self) -> dict[str, str]:
+    def holes(self) -> dict[str, Any]:
         """The keyword that a model of these columns needs if values are missing."""
         return {"missing": "skip"} if self.table.isna().any(axis=None) else {}
 

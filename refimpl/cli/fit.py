@@ -34,8 +34,7 @@ Examples:
   refimpl fit river.csv --column flow --model transfer --inputs temp \\
       --lags 1 --ar-order 2
 """
-_ESTIMATES = ("aic", "bic", "thresholds", "bandwidth", "knots", "cutoffs", "ar_params")
-_ESTIMATES += ("gamma", "location", "status")
+_ESTIMATES = "aic bic thresholds bandwidth knots cutoffs ar_params gamma location status"
 
 
 @click.command(cls=GroupedCommand, help=_HELP)
@@ -90,7 +89,7 @@ def _estimates(whole: Any) -> dict[str, Any]:
     summary = whole.summary()
     result: Any = innermost(whole)
     found = {"nobs": result.nobs, "ssr": result.ssr}
-    for name in _ESTIMATES:
+    for name in _ESTIMATES.split():
         try:
             value = getattr(result, name)
         except (AttributeError, RefimplError):  # An exact fit has no likelihood.

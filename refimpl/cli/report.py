@@ -48,11 +48,12 @@ def headline(fit: "Result") -> str:
 
 def holes_note(fit: "Result") -> list[str]:
     """How much --missing skip left out."""
-    frames = [fit.model.data, *fit.model.outside_series.values()]
-    holes = sum(frame.isna().any(axis=1) for frame in frames) > 0
+    import pandas as pd
+
     if not fit.model.has_holes:
         return []
-    count, rows = holes.sum(), len(holes)
+    table = pd.concat([fit.model.data, *fit.model.outside_series.values()], axis=1)
+    count, rows = table.isna().any(axis=1).sum(), len(table)
     return [f"{count:,} of the {rows:,} rows lack a value. The fit uses {fit.nobs:,} rows."]
 
 

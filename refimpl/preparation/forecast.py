@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -62,14 +62,12 @@ class RestoredForecast(Forecast):
             moments = map(normal_moments, paths[0].T, spread.T, transforms)
             mean, se = (np.column_stack(each) for each in zip(*moments, strict=True))
         index = inner.mean.index
+        own: dict[str, Any] = {each.name: getattr(inner, each.name) for each in fields(Forecast)}
+        own["mean"], own["history"] = model.label(mean, index), model.label(model.values)
+        own["se"] = None if se is None else model.label(se, index)
+        own["paths"] = None if inner.paths is None else restored.reshape(inner.paths.shape)
         forecast = cls(
-            **{each.name: getattr(inner, each.name) for each in fields(Forecast)}
-            | {
-                "mean": model.label(mean, index),
-                "se": None if se is None else model.label(se, index),
-                "paths": None if inner.paths is None else restored.reshape(inner.paths.shape),
-                "history": model.label(model.values),
-            },
+            **own,
             inner=inner,
             _transforms=transforms,
             _normal=None if spread is None else (paths[0], spread),
