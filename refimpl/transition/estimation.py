@@ -20,6 +20,9 @@ SEARCHES = ("exhaustive", "smooth")
 # Of the rate, in deviations of z. An exponential transition that may be as narrow as it likes ends
 # as a notch around a few outliers.
 _LOGISTIC_RATES, _EXPONENTIAL_RATES = (1e-4, 1e11), (0.01, 10.0)
+# Of a trimmed logistic fit. A slower transition reaches neither regime: its coefficients are huge,
+# and cancel only as long as z is not clipped.
+_TRIMMED_RATES = (1.0, 1e11)
 # With v this far beyond the data, the logistic function is an exponential to 13 digits.
 _REACH = 30.0
 
@@ -112,14 +115,16 @@ class Rows:
         low, high = np.quantile(self._surface.z, [trim, 1 - trim])
         if self.form == "exponential":
             return Bounds(*_EXPONENTIAL_RATES, low, high)
-        return Bounds(*_LOGISTIC_RATES, low, high, 0.0 if trim else _REACH)
+        if trim:
+            return Bounds(*_TRIMMED_RATES, low, high)
+        return Bounds(*_LOGISTIC_RATES, low, high, _REACH)
 
     def _judged(self, found: Minimum, bounds: Bounds) -> Estimate:
         (centre, unit), located = self._standard, self.form in LOCATED
         at = np.array([(found.rate / unit) ** self._power, centre + unit * found.location])
         at = at[: 1 + located]
         if found.rate <= bounds.slowest:
-            return Estimate(at, "flat")
+            return Estimate(at, "edge" if bounds.slowest == _TRIMMED_RATES[0] else "flat")
         if (located and not bounds.low < found.location < bounds.high) or self._is_starved(at):
             return Estimate(at, "edge")
         if found.rate >= bounds.fastest or self._is_steep(at):
@@ -145,7 +150,7 @@ class Rows:
 
 def _finest_gap(z: Vector) -> float:
     gaps = np.diff(z)
-    return float(gaps[gaps > RANK_CUTOFF].min())
+    return float(gaps[gaps > RANK_CUTOFF].min(initial=np.inf))
 
 
 def _factor(design: Matrix) -> tuple[Matrix, Matrix]:

@@ -133,7 +133,8 @@ class STAR(TransitionModel):
     transition : {"logistic", "exponential"}
         ``G = 1 / (1 + exp(-γ (z - c)))`` or ``G = 1 - exp(-γ (z - c)²)``. c is the location.
     trim : float
-        A search keeps c between this quantile of z and 1 less it. 0 sets no bound.
+        Above 0, a search keeps c between this quantile of z and 1 less it, and a logistic γ at or
+        above 1 over the standard deviation of z.
     threshold_variable, delay, momentum, trend, exog, exog_lags, common, missing
         As for :class:`TAR`.
     """

@@ -56,6 +56,8 @@ def minima(
     Unless ``every`` is set, only the lowest is sure to be followed to its end.
     """
     starts = _starts(surface, bounds) if start is None else start[None]
+    if len(starts) == 0:
+        return []
     rates, locations, ssr, settled = _descend(surface, bounds, *bounds.confine(*starts.T), every)
     # Steps are the first starts, so a descent that has only crept up on one yields to it.
     order = np.argsort(np.maximum(ssr, ssr.min() * (1 + _TIED)), kind="stable")
@@ -76,7 +78,7 @@ def _starts(surface: Surface, bounds: Bounds) -> Matrix:
         allowed = np.flatnonzero((middles >= bounds.low) & (middles <= bounds.high))
         best = allowed[np.argsort(steps[allowed], kind="stable")[:_STEP_STARTS]]
         starts += zip(_STEP / gaps[best], middles[best], strict=True)
-    rate, growth = (0.25, 2.0) if surface.logistic else (0.125, 2**0.5)
+    rate, growth = (max(0.25, bounds.slowest), 2.0) if surface.logistic else (0.125, 2**0.5)
     while rate <= bounds.fastest and (near := rate * gaps <= _RESOLVED).any():
         spacing = (1.0 if surface.logistic else 0.5) / rate
         locations = _lattice(np.r_[below[near], middles[near], above[near]], spacing)

@@ -92,6 +92,14 @@ def test_an_edge_is_reported_and_trim_keeps_away_from_it():
     assert trimmed.location == pytest.approx(fit.threshold_values.quantile(0.8))
 
 
+def test_trim_keeps_the_transition_from_flattening():
+    model = driven(lambda z: z / 4)
+    free, trimmed = model.fit(), model.respecified(trim=0.15).fit()
+    unit = free.threshold_values.std(ddof=0)
+    assert free.gamma * unit < 1 and trimmed.status == "edge"
+    assert trimmed.gamma * unit == pytest.approx(1)
+
+
 def test_the_smooth_search_says_when_it_finds_nothing():
     with pytest.warns(ri.RefimplWarning, match="No smooth minimum"):
         assert driven(lambda z: z > 0.3).fit(search="smooth").status == "step"
