@@ -1,11 +1,14 @@
-"""The threshold search of two series at two lags, beside tsDyn's TVAR."""
+"""The threshold search at two lags: of two series beside tsDyn's, and of one beside tsecon's."""
 
+import os
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from harness import Row, peak_megabytes, r_seconds, report, seconds, speed_up
 
 import refimpl as ri
+from refimpl.core.types import Vector
 from refimpl_validation import samples
 
 
@@ -30,7 +33,25 @@ def main() -> None:
         rows.append(Row(what, detail, times[10 * n] / times[n], at_most=15))
     peak = peak_megabytes(fit(200_000))
     rows.append(Row("One threshold, n = 200,000, peak MB", f"{peak:.0f} MB", peak, at_most=1000))
-    report(rows)
+    report(rows + beside_tsecon(np.ascontiguousarray(y[:, 0])))
+
+
+def beside_tsecon(y: Vector) -> list[Row]:
+    """Each side checks the data, searches every candidate, and fits with standard errors."""
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    import tsecon
+
+    def fit(n: int) -> ri.TARResult:
+        return ri.TAR(y[:n], lags=2).fit()
+
+    rows = []
+    for n, target in [(20_000, 2), (2000, None), (200, None)]:
+        peer = partial(tsecon.setar, y[:n], 2, 1, 0.15)
+        assert peer()["threshold"] == fit(n).thresholds[0]
+        ours, theirs = seconds(partial(fit, n), repeats=25), seconds(peer, repeats=25)
+        what, detail = f"SETAR fit, n = {n:,}", f"{ours:.3g} s against {theirs:.3g} s"
+        rows.append(Row(f"{what}, times tsecon's time", detail, ours / theirs, at_most=target))
+    return rows
 
 
 if __name__ == "__main__":

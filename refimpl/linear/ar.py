@@ -32,15 +32,23 @@ class AR(Autoregression):
         "skip" fits the rows that read no missing value.
     """
 
-    def fit(self, *, method: str = "ols") -> "ARResult":
-        """Fit by "ols", with the variance and tests of R's ``lm``, or "yule-walker", as ``ar``."""
-        if check_choice(method, "method", METHODS) == "yule-walker":
-            return self._fit_yule_walker()
-        fit = self._least_squares()
-        params, bse = fit.coefficients[:, 0], fit.standard_errors[:, 0]
-        return self._result(method, params, bse, fit.resid, fit.ssr / fit.df_resid, fit.df_resid)
+    def fit(self, *, method: str = "ols", standard_errors: str = "classical") -> "ARResult":
+        """Fit by "ols", with the variance and tests of R's ``lm``, or "yule-walker", as ``ar``.
 
-    def select(self, *, criterion: str = "aic", method: str = "ols") -> "ARResult":
+        By "ols", ``standard_errors`` may be "robust" (HC3), "hc0" or "hc1", if the errors' variance
+        changes.
+        """
+        if check_choice(method, "method", METHODS) == "yule-walker":
+            check_choice(standard_errors, "standard_errors of Yule-Walker", ["classical"])
+            return self._fit_yule_walker()
+        fit, bse = self._least_squares(standard_errors)
+        params, variance = fit.coefficients[:, 0], fit.ssr / fit.df_resid
+        result = self._result(method, params, bse[:, 0], fit.resid, variance, fit.df_resid)
+        return replace(result, standard_errors=standard_errors)
+
+    def select(
+        self, *, criterion: str = "aic", method: str = "ols", standard_errors: str = "classical"
+    ) -> "ARResult":
         """Fit the order from 0 to ``lags`` with the lowest "aic", "aicc" or "bic".
 
         Least squares compares the orders on one sample, then refits the winner on all of its
@@ -48,11 +56,11 @@ class AR(Autoregression):
         """
         order = self._max_order(criterion)
         if check_choice(method, "method", METHODS) == "ols":
-            scores = order_scores(self.values, order, self.trend, criterion)
+            scores = order_scores(self.values, order, self.trend, criterion, self.names)
         else:
             scores = yule_walker_scores(self._moment_series(), order, self.trend, criterion)
         best, table = self._best_order(scores, criterion)
-        return replace(best.fit(method=method), selection=table)
+        return replace(best.fit(method=method, standard_errors=standard_errors), selection=table)
 
     def _moment_series(self) -> Vector:
         """The series, if Yule-Walker can fit this model."""
@@ -66,9 +74,10 @@ class AR(Autoregression):
         return self.values[:, 0]
 
     def _fit_yule_walker(self) -> "ARResult":
-        return self._result(
-            "yule-walker", *yule_walker_fit(self._moment_series(), self.memory, self.trend), np.inf
-        )
+        y = self._moment_series()
+        params, covariance, resid, variance = yule_walker_fit(y, self.memory, self.trend)
+        bse = np.sqrt(np.diag(covariance))
+        return self._result("yule-walker", params, bse, resid, variance, np.inf)
 
     def _result(
         self, method: str, params: Vector, bse: Vector, resid: Vector, variance: float, df: float
@@ -113,7 +122,14 @@ class ARResult(AutoregressionResult):
     def summary(self) -> Summary:
         name = "least squares" if self.method == "ols" else "Yule-Walker"
         facts = {**self._facts(), "Error variance": self.sigma2}
-        return Summary(f"AR({self.model.memory}) by {name}", facts, self._coefficient_tables())
+        title = f"AR({self.model.memory}) by {name}"
+        return Summary(title, facts, self._coefficient_tables(), self._notes)
+
+    @property
+    def _params_covariance(self) -> Matrix:
+        if self.method == "ols":
+            return super()._params_covariance
+        return yule_walker_fit(self.model.values[:, 0], self.model.memory, self.model.trend)[1]
 
     def _refit(self, model: AR) -> "ARResult":
         return model.fit(method=self.method)

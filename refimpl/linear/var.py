@@ -11,12 +11,19 @@ from refimpl.base import Model, Summary
 from refimpl.base.result import Future
 from refimpl.base.tables import ErrorCorrelations
 from refimpl.core.checks import TIME_TRENDS, check_choice, check_lags, check_sample
+from refimpl.core.covariance import (
+    STANDARD_ERRORS,
+    coefficient_covariance,
+    label_covariance,
+    standard_errors_note,
+    standard_errors_of,
+)
 from refimpl.core.criteria import CRITERIA
 from refimpl.core.errors import RefimplError
 from refimpl.core.lags import lag_names, latest_lags
 from refimpl.core.types import Array, Data, Matrix, Vector
 from refimpl.forecasting.engine import Process
-from refimpl.linear.autoregression import autoregression, order_scores
+from refimpl.linear.autoregression import autoregression, design, order_scores
 from refimpl.linear.responses import LinearResponses, VectorResponses
 from refimpl.plain.linear import forecast_variances
 from refimpl.plain.regression import Regression, two_sided_pvalues
@@ -45,8 +52,17 @@ class Autoregression(Model):
             lagged = lag_matrix(self.values, self.lags, self.memory)
             self.skip_holes(lagged, coefficients=len(self.names))
 
-    def _least_squares(self) -> Regression:
-        return autoregression(self.values, self.lags, self.trend, names=self.names)
+    def _least_squares(self, standard_errors: str) -> tuple[Regression, Matrix]:
+        """The fit, and its standard errors."""
+        check_choice(standard_errors, "standard_errors", STANDARD_ERRORS)
+        fit = autoregression(self.values, self.lags, self.trend, names=self.names)
+        if standard_errors == "classical":
+            return fit, fit.standard_errors
+        return fit, standard_errors_of(self._covariance(fit, standard_errors), fit)
+
+    def _covariance(self, fit: Regression, standard_errors: str) -> Matrix:
+        regressors = design(self.values, self.lags, self.trend)
+        return coefficient_covariance(regressors, fit, standard_errors)
 
     def _max_order(self, criterion: str) -> int:
         check_choice(criterion, "criterion", CRITERIA)
@@ -77,37 +93,58 @@ class VAR(Autoregression):
 
     univariate = False
 
-    def fit(self) -> "VARResult":
-        """Least squares, equation by equation."""
-        fit = self._least_squares()
-        bse = fit.standard_errors
+    def fit(self, *, standard_errors: str = "classical") -> "VARResult":
+        """Least squares, equation by equation.
+
+        ``standard_errors`` may be "robust" (HC3), "hc0" or "hc1", if the errors' variance changes.
+        """
+        fit, bse = self._least_squares(standard_errors)
 
         def table(values: Matrix) -> pd.DataFrame:
             return pd.DataFrame(values, index=self.names, columns=self.data.columns)
 
         return VARResult(
             model=self,
+            standard_errors=standard_errors,
             resid=self.label(fit.resid),
             params=table(fit.coefficients),
             bse=table(bse),
             pvalues=table(two_sided_pvalues(fit.coefficients, bse, fit.df_resid)),
         )
 
-    def select(self, *, criterion: str = "aic") -> "VARResult":
+    def select(self, *, criterion: str = "aic", standard_errors: str = "classical") -> "VARResult":
         """Fit the order from 0 to ``lags`` with the lowest "aic", "aicc" or "bic".
 
-        The orders are compared on one sample, and the winner is refitted on all of its own.
+        The orders are compared on one sample, and the winner is refitted on all of its own. One
+        whose error covariance is singular is left out, with a warning.
         """
-        scores = order_scores(self.values, self._max_order(criterion), self.trend, criterion)
+        order = self._max_order(criterion)
+        scores = order_scores(self.values, order, self.trend, criterion, self.names)
         best, table = self._best_order(scores, criterion)
-        return replace(best.fit(), selection=table)
+        return replace(best.fit(standard_errors=standard_errors), selection=table)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class AutoregressionResult(LinearResponses):
-    """The forecasts that AR and VAR share."""
+    """What the fits of AR and VAR share. ``standard_errors`` is the kind of ``bse``."""
 
     model: Autoregression
+    standard_errors: str = "classical"
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """Of ``params``. With several series its labels are (equation, regressor)."""
+        return label_covariance(self._params_covariance, self.params)
+
+    @property
+    def _params_covariance(self) -> Matrix:
+        fit, _ = self.model._least_squares("classical")
+        return self.model._covariance(fit, self.standard_errors)
+
+    @property
+    def _notes(self) -> list[str]:
+        kind = self.standard_errors
+        return [] if kind == "classical" else [standard_errors_note(kind)]
 
     @property
     def _coefficients(self) -> Matrix:
@@ -155,4 +192,5 @@ class VARResult(AutoregressionResult, VectorResponses, ErrorCorrelations):
             "Error covariance": self.error_covariance,
             **self._correlation_tables(),
         }
-        return Summary(f"VAR({self.model.memory}) by least squares", self._facts(), tables)
+        title = f"VAR({self.model.memory}) by least squares"
+        return Summary(title, self._facts(), tables, self._notes)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from .forecasting import Forecast, average, iterate
-from .regression import Regression, information_criterion, least_squares, score
+from .regression import Regression, information_criterion, is_singular, least_squares, score
 from .series import TREND_TERMS, Array, Integers, Matrix, Vector, lag_matrix, with_trend
 
 
@@ -38,10 +38,13 @@ def autoregression(
 
 
 def order_scores(y: Array, max_order: int, trend: str, criterion: str) -> Vector:
-    """The criterion of each order from 0, all on the sample that the largest leaves."""
-    times = complete_times(y, range(1, max_order + 1))
-    fits = (autoregression(y, range(1, p + 1), trend, times=times) for p in range(max_order + 1))
-    return np.array([score(criterion, fit.resid, fit.coefficients.size) for fit in fits])
+    """Each order's criterion from 0, on one sample. It is infinite for a singular covariance."""
+    times, scores = complete_times(y, range(1, max_order + 1)), []
+    for order in range(max_order + 1):
+        fit = autoregression(y, range(1, order + 1), trend, times=times)
+        singular = y.size > len(y) and is_singular(fit.resid, y[times])
+        scores.append(np.inf if singular else score(criterion, fit.resid, fit.coefficients.size))
+    return np.array(scores)
 
 
 def forecast(
@@ -116,27 +119,20 @@ def yule_walker_precision(ar: Vector) -> Matrix:
     return np.asarray(forward @ forward.T - backward @ backward.T)
 
 
-class MomentFit(NamedTuple):
-    """The intercept, if any, comes first."""
-
-    coefficients: Vector
-    standard_errors: Vector
-    resid: Vector
-    variance: float
-
-
-def yule_walker_fit(y: Vector, order: int, trend: str = "constant") -> MomentFit:
-    """As R's ``ar``, which counts a mean in the divisor even when it removes none."""
+def yule_walker_fit(y: Vector, order: int, trend: str) -> tuple[Vector, Matrix, Vector, float]:
+    """The coefficients, their covariance, the residuals and their variance, as R's ``ar``."""
     n, centred = len(y), demean(y) if trend == "constant" else y
     ar, variance, _ = yule_walker(centred, order)
-    variance = variance * n / (n - order - 1)
-    covariance = yule_walker_precision(ar) / (n - order - 1)
+    df = n - order - 1  # R counts a mean even when it removes none.
+    variance, covariance = variance * n / df, yule_walker_precision(ar) / df
     resid = centred[order:] - lag_matrix(centred, range(1, order + 1), order) @ ar
     if trend != "constant":
-        return MomentFit(ar, np.sqrt(np.diag(covariance)), resid, variance)
-    level = float(y.mean())
-    variances = np.r_[variance / n + level**2 * covariance.sum(), np.diag(covariance)]
-    return MomentFit(np.r_[level * (1 - ar.sum()), ar], np.sqrt(variances), resid, variance)
+        return ar, covariance, resid, variance
+    # The intercept is the mean times 1 - Σφ, and the mean is independent of φ.
+    gradient = np.vstack([np.full(order, -y.mean()), np.eye(order)])
+    covariance = gradient @ covariance @ gradient.T
+    covariance[0, 0] += variance / n
+    return np.r_[y.mean() * (1 - ar.sum()), ar], covariance, resid, variance
 
 
 def yule_walker_scores(y: Vector, max_order: int, trend: str, criterion: str) -> Vector:

@@ -85,6 +85,20 @@ def pseudo_inverse(design: Matrix) -> tuple[Matrix, int]:
     return right[kept].T / singular[kept] @ left[:, kept].T, int(kept.sum())
 
 
+def coefficient_covariance(design: Matrix, fit: Regression, kind: str) -> Matrix:
+    """By equation, then coefficient: "classical", or the sandwiches "hc0", "hc1" and "robust".
+
+    The last is HC3 of MacKinnon and White (1985).
+    """
+    inverse, resid = fit.root @ fit.root.T, fit.resid.reshape(len(design), -1)
+    if kind == "classical":
+        return np.kron(fit.covariance, inverse)
+    if kind == "robust":
+        resid = resid / (1 - np.sum((design @ fit.root) ** 2, axis=1, keepdims=True))
+    influence = np.hstack([design @ inverse * e[:, None] for e in resid.T])
+    return influence.T @ influence * (len(design) / fit.df_resid if kind == "hc1" else 1)
+
+
 def two_sided_pvalues(estimates: Array, standard_errors: Array, df: float | Array) -> Array:
     """Test each estimate against zero by Student's t. An infinite ``df`` gives the normal test."""
     exact = np.where(estimates == 0, 0.0, np.inf)
@@ -108,6 +122,12 @@ def log_variance(resid: Array) -> float:
     """log(RSS / n), or for several series the log determinant of their cross-products over n."""
     r = np.linalg.qr(resid.reshape(len(resid), -1), mode="r")
     return float(2 * np.sum(np.log(np.abs(np.diag(r)) / np.sqrt(len(resid)))))
+
+
+def is_singular(resid: Matrix, response: Matrix) -> bool:
+    """Whether some mix of the series is fitted exactly: its residuals are only rounding."""
+    spread = np.ptp(response, axis=0) * np.sqrt(len(response))
+    return not spread.all() or np.linalg.norm(resid / spread, -2) <= RANK_CUTOFF
 
 
 def log_likelihood(resid: Array) -> float:

@@ -39,6 +39,7 @@ class Model(NamedTuple):
 
     With ``orders``, regime i of a threshold model has only the first ``orders[i]`` of the lags.
     All regimes share the coefficients of ``common``: "const", "trend", "exog", or a lag.
+    With ``own_variances`` its search maximises the likelihood of a covariance in each regime.
     ``start`` holds the sample back to that time, so that models can be compared on one sample.
     """
 
@@ -50,6 +51,7 @@ class Model(NamedTuple):
     orders: Sequence[int] | None = None
     start: int = 0
     common: Sequence[str | int] = ()
+    own_variances: bool = False
 
 
 def lag_matrix(values: Array, lags: Sequence[int], start: int, stop: int | None = None) -> Matrix:

@@ -4,25 +4,14 @@ Dissertation, equations (1.1), (1.3) and (2.4). One series is a matrix of one co
 """
 
 import math
-from collections.abc import Sequence
-from itertools import combinations, product
-from typing import NamedTuple
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .regression import RANK_CUTOFF, Regression, column_scale, first_lowest, least_squares, score
-from .series import (
-    TREND_TERMS,
-    Integers,
-    Matrix,
-    Model,
-    Thresholds,
-    Vector,
-    first_row,
-    orders_and_delays,
-    regressors,
-    variable_values,
-)
+from . import regression, series
+from .regression import RANK_CUTOFF, Regression, column_scale, first_lowest, least_squares
+from .series import Integers, Matrix, Model, Thresholds, Vector, first_row, regressors
 
 
 class Sample(NamedTuple):
@@ -32,6 +21,7 @@ class Sample(NamedTuple):
     z: Vector
     own: list[Matrix]
     common: Matrix
+    own_variances: bool = False
 
 
 class ThresholdFit(NamedTuple):
@@ -50,13 +40,14 @@ def sample(
     orders = [len(model.lags)] * regimes if model.orders is None else model.orders
     lags = model.lags[: max(orders)]
     x = regressors(y, model._replace(lags=lags), start, stop)
-    z = variable_values(y, model.variable, start, stop, thresholds)
+    z = series.variable_values(y, model.variable, start, stop, thresholds)
     y = np.zeros((1, y.shape[1])) if ahead else y[start:]
-    terms = [*TREND_TERMS[model.trend], *np.repeat(lags, y.shape[1]).tolist()]
+    terms = [*series.TREND_TERMS[model.trend], *np.repeat(lags, y.shape[1]).tolist()]
     terms += ["exog"] * (x.shape[1] - len(terms))
     whole = ~np.isnan(np.column_stack([y, x, z])).any(axis=1) | ahead
     own = [x[whole][:, [t not in (*model.common, *lags[p:]) for t in terms]] for p in orders]
-    return Sample(y[whole], z[whole], own, x[whole][:, [t in model.common for t in terms]])
+    common = x[whole][:, [t in model.common for t in terms]]
+    return Sample(y[whole], z[whole], own, common, model.own_variances)
 
 
 def regime_of(z: Vector, thresholds: Thresholds) -> Integers:
@@ -78,11 +69,15 @@ def fit(y: Matrix, model: Model, thresholds: Thresholds) -> ThresholdFit:
 
 def regime_covariances(fitted: ThresholdFit) -> list[Matrix]:
     """Of each regime's errors, over its rows less its own regressors."""
-    covariances = []
-    for i, size in enumerate(fitted.sizes):
-        resid = fitted.regression.resid[fitted.regime == i]
-        covariances.append(resid.T @ resid / (len(resid) - size))
-    return covariances
+    resid = [fitted.regression.resid[fitted.regime == i] for i in range(len(fitted.sizes))]
+    return [e.T @ e / (len(e) - size) for e, size in zip(resid, fitted.sizes, strict=True)]
+
+
+def covariance_by_regime(x: Matrix, fitted: ThresholdFit) -> Matrix:
+    """Of the coefficients of the design x, where each regime has its own error covariance."""
+    root, errors = fitted.regression.root, regime_covariances(fitted)
+    influences = [x[fitted.regime == i] @ root @ root.T for i in range(len(errors))]
+    return np.sum([np.kron(e, a.T @ a) for e, a in zip(errors, influences, strict=True)], axis=0)
 
 
 def fewest_rows(trim: float, n: int) -> int:
@@ -108,10 +103,21 @@ def admissible_residuals(rows: Sample, thresholds: Thresholds, trim: float) -> M
     return rows.y - x @ coefficients if rank == x.shape[1] else None
 
 
+def mean_log_variance(rows: Sample, thresholds: Thresholds, resid: Matrix) -> float:
+    """Of each row's regime, or else of all rows together. Infinite if a covariance is singular."""
+    group = regime_of(rows.z, thresholds) * rows.own_variances
+    parts = [(resid[group == i], rows.y[group == i]) for i in np.unique(group)]
+    if (len(parts) > 1 or resid.shape[1] > 1) and any(regression.is_singular(*p) for p in parts):
+        return np.inf
+    return sum(len(e) * regression.log_variance(e) for e, _ in parts) / len(resid)
+
+
 def sum_of_squares(rows: Sample, thresholds: Thresholds, trim: float) -> float:
-    """S, over all equations. It is infinite where the thresholds are not admissible."""
+    """S, infinite unless admissible. Under own variances, the S that with one is as likely."""
     resid = admissible_residuals(rows, thresholds, trim)
-    return np.inf if resid is None else float(np.sum(resid**2))
+    if resid is None or not rows.own_variances:
+        return np.inf if resid is None else float(np.sum(resid**2))
+    return resid.size * math.exp(mean_log_variance(rows, thresholds, resid) / resid.shape[1])
 
 
 def curve(rows: Sample, trim: float, held: Thresholds = ()) -> Vector:
@@ -158,29 +164,12 @@ def search(
     return r[best] if np.isfinite(sums).any() else None
 
 
-def selection_scores(
-    y: Matrix,
-    model: Model,
-    regimes: Sequence[int],
-    delays: Sequence[int],
-    *,
-    criterion: str = "aic",
-    trim: float = 0.15,
-    sequential: bool = False,
-) -> dict[tuple[int, int, int], float]:
-    """The criterion of each (regimes, order, delay), all on one sample. The first lowest wins.
-
-    A threshold counts as a parameter. One regime has no delay, and is listed under the first.
-    """
-    scores, trials = {}, orders_and_delays(model, delays)
-    for count, ((order, delay), trial) in product(regimes, trials.items()):
-        if count == 1 and delay != delays[0]:
-            continue
-        thresholds = search(y, trial, count, trim=trim, sequential=sequential)
-        if thresholds is None:
-            scores[count, order, delay] = np.inf
-            continue
-        found = fit(y, trial, thresholds).regression
-        parameters = found.coefficients.size + len(thresholds)
-        scores[count, order, delay] = score(criterion, found.resid, parameters)
-    return scores
+def score(y: Matrix, model: Model, regimes: int, criterion: str, **options: Any) -> float:
+    """The criterion after a search. Thresholds count as parameters, as do further covariances."""
+    thresholds = search(y, model, regimes, **options)
+    if thresholds is None:
+        return np.inf
+    found, k = fit(y, model, thresholds).regression, y.shape[1]
+    count = found.coefficients.size + (regimes - 1) * (1 + model.own_variances * k * (k + 1) // 2)
+    log_variance = mean_log_variance(sample(y, model, regimes), thresholds, found.resid)
+    return regression.information_criterion(criterion, log_variance, len(found.resid), count)

@@ -4,6 +4,9 @@ Every function takes an arranged sample. A threshold is then a cut: the number o
 below it. The sum of squares is infinite at a cut that is not admissible, because a regime has
 too few rows or collinear regressors.
 
+Where the regimes have their own variances, the responses are factorised as if they were further
+regressors. Their pivots give each covariance's determinant, and a singular one shows as collinear.
+
 Tuned from ``plain.threshold.curve`` and ``plain.threshold.surface``.
 """
 
@@ -24,14 +27,15 @@ from refimpl.threshold.updating import add_row, growing_fits, independent_column
 class _Stretches:
     """One regime's fits on several stretches of rows, with any common coefficients still its own.
 
+    ``cost`` is the sum of squares, or under own variances the rows times the log variance.
     ``common`` is the triangles' rows for the common regressors, which come last.
     """
 
-    ssr: Vector
+    cost: Vector
     common: Array
 
     def __getitem__(self, which: Any) -> "_Stretches":
-        return _Stretches(self.ssr[which], self.common[..., which])
+        return _Stretches(self.cost[which], self.common[..., which])
 
 
 def candidate_cuts(sample: Sample, trim: float) -> Integers:
@@ -48,14 +52,16 @@ def ssr_curve(
     bounds = [0, *others, len(sample.state)]
     low, high = bounds[which], bounds[which + 1]
     between = (low < cuts) & (cuts < high)
-    below = _growing(sample, which, slice(low, high), trim)
-    above = _growing(sample, which + 1, slice(low, high), trim, backwards=True)
-    parts = [below[cuts[between] - low - 1], above[high - cuts[between] - 1]]
+    curve, inner = np.full(len(cuts), np.inf), cuts[between]
+    if len(inner) == 0:
+        return curve
+    below = _growing(sample, which, slice(low, inner[-1]), trim)
+    above = _growing(sample, which + 1, slice(inner[0], high), trim, backwards=True)
+    parts = [below[inner - low - 1], above[high - inner - 1]]
     for place in range(len(bounds) - 1):
         if place != which:
             rows = slice(bounds[place], bounds[place + 1])
             parts.append(_growing(sample, place + (place > which), rows, trim)[-1:])
-    curve = np.full(len(cuts), np.inf)
     curve[between] = _total(sample, parts)
     return curve
 
@@ -81,27 +87,37 @@ def ssr_surface(sample: Sample, cuts: Integers, trim: float) -> Matrix:
         lower = slice(int(np.searchsorted(cuts, cuts[upper] - needed, side="right")))
         if lower.stop:
             fits = triangles[..., lower]
-            usable = _is_regular(sample, 1, independent_columns(fits))
-            middle = _Stretches(
-                np.where(usable, ssr[lower], np.inf), last_rows(fits, len(sample.common))
-            )
+            found = independent_columns(fits), last_rows(fits, _kept(sample))
+            middle = _stretches(sample, cuts[upper] - cuts[lower], ssr[lower], *found)
             parts = [lowest[lower], middle, highest[upper : upper + 1]]
             surface[lower, upper] = _total(sample, parts)
     return surface
 
 
 def _table(sample: Sample, regime: int) -> tuple[Matrix, int]:
-    """A regime's regressors, then the common ones, then the responses."""
+    """A regime's regressors, the common ones and the responses, and how many are factorised."""
     columns = [*sample.columns[regime], *sample.common]
-    return np.hstack([sample.regressors[:, columns], sample.response]), len(columns)
+    table = np.array([*(sample.regressors[:, j] for j in columns), *sample.response.T]).T
+    return table, table.shape[1] if sample.own_variances else len(columns)
+
+
+def _kept(sample: Sample) -> int:
+    """How many of a triangle's last rows the total needs."""
+    return sample.response.shape[1] if sample.own_variances else len(sample.common)
 
 
 def _needed_rows(sample: Sample, regime: int, trim: float) -> int:
     return max(fewest_rows(trim, len(sample.state)), len(sample.columns[regime]) + 1)
 
 
-def _is_regular(sample: Sample, regime: int, independent: Mask) -> Mask:
-    return np.asarray(independent[: len(sample.columns[regime])].all(axis=0))
+def _stretches(
+    sample: Sample, rows: Integers, ssr: Vector, independent: Mask, last: Array
+) -> _Stretches:
+    usable = independent[: len(independent) - len(sample.common)].all(axis=0)
+    if sample.own_variances:
+        variances = np.einsum("jjf->jf", last) ** 2 / rows
+        ssr = rows * np.sum(np.log(np.where(usable, variances, 1)), axis=0)
+    return _Stretches(np.where(usable, ssr, np.inf), last)
 
 
 def _growing(
@@ -110,15 +126,18 @@ def _growing(
     """A regime's fits on the first 1, 2, ... of these rows, or on the last."""
     table, regressors = _table(sample, regime)
     table = table[rows][::-1] if backwards else table[rows]
-    fits = growing_fits(table, regressors, len(sample.common))
-    usable = _is_regular(sample, regime, fits.independent)
-    usable[: _needed_rows(sample, regime, trim) - 1] = False
-    return _Stretches(np.where(usable, fits.ssr, np.inf), fits.last_rows)
+    fits = growing_fits(table, regressors, _kept(sample))
+    counts = np.arange(1, len(table) + 1)
+    found = _stretches(sample, counts, fits.ssr, fits.independent, fits.last_rows)
+    found.cost[: _needed_rows(sample, regime, trim) - 1] = np.inf
+    return found
 
 
 def _total(sample: Sample, parts: Sequence[_Stretches]) -> Vector:
     """Add up the regimes, and the cost of making their common coefficients equal."""
-    ssr: Any = sum(part.ssr for part in parts)
+    ssr: Any = sum(part.cost for part in parts)
+    if sample.own_variances:
+        return np.asarray(sample.response.size * np.exp(ssr / sample.response.size))
     if not sample.common:
         return np.asarray(ssr)
     # Each regime leaves one equation for each common coefficient: solve all by least squares.

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from refimpl.core.errors import RefimplError
 from refimpl.core.least_squares import least_squares
@@ -26,6 +27,8 @@ class Sample:
         For each regime, lowest first, the regressors that have a coefficient of its own.
     common
         The regressors whose coefficients all regimes share.
+    own_variances
+        Whether a search maximises the likelihood of a covariance in each regime.
     """
 
     response: Matrix
@@ -33,6 +36,7 @@ class Sample:
     state: Vector
     columns: tuple[tuple[int, ...], ...]
     common: tuple[int, ...]
+    own_variances: bool = False
 
     @property
     def regimes(self) -> int:
@@ -45,11 +49,13 @@ class Sample:
 
     def arranged(self) -> Self:
         """The rows in increasing order of the threshold variable; equal values keep their order."""
-        order = np.argsort(self.state, kind="stable")
+        order = np.argsort(self.state)
+        if not np.diff(self.state[order]).all():  # Only ties need the slower, stable sort.
+            order = np.argsort(self.state, kind="stable")
         return replace(
             self,
-            response=self.response[order],
-            regressors=self.regressors[order],
+            response=self.response.take(order, axis=0),
+            regressors=self.regressors.take(order, axis=0),
             state=self.state[order],
         )
 
@@ -60,8 +66,11 @@ class Sample:
 
     def design(self, regime: Integers) -> Matrix:
         """The common regressors, then each regime's own, with zeros in the other regimes' rows."""
-        common, *own = (self.regressors[:, list(each)] for each in (self.common, *self.columns))
-        return threshold.design(threshold.Sample(self.response, self.state, own, common), regime)
+        columns = [self.regressors[:, j] for j in self.common]
+        for number, own in enumerate(self.columns):
+            inside = (regime == number).astype(float)
+            columns += [self.regressors[:, j] * inside for j in own]
+        return np.array(columns).reshape(len(columns), len(regime)).T
 
     def by_regime(self, stacked: Matrix) -> Array:
         """Unstack the coefficients of :func:`fit_regimes` to (regime, regressor, equation).
@@ -93,4 +102,14 @@ def fit_regimes(
                 f"need at least {len(columns) + 1}: the threshold variable runs from "
                 f"{sample.state.min():g} to {sample.state.max():g}"
             )
-    return least_squares(sample.design(regime), sample.response, names)
+    if sample.common:
+        return least_squares(sample.design(regime), sample.response, names)
+    # Regimes that share nothing are regressions of their own, which are far smaller.
+    fits, resid, first = [], np.empty_like(sample.response), 0
+    for number, columns in enumerate(sample.columns):
+        rows = np.flatnonzero(regime == number)
+        x = np.asfortranarray(sample.regressors.take(rows, axis=0)[:, list(columns)])
+        fits.append(least_squares(x, sample.response.take(rows, axis=0), names and names[first:]))
+        resid[rows], first = fits[-1].resid, first + len(columns)
+    root = block_diag(*(fit.root for fit in fits))
+    return Regression(np.vstack([fit.coefficients for fit in fits]), resid, root)

@@ -15,6 +15,7 @@ from refimpl.threshold.profile import candidate_cuts, ssr_curve, ssr_surface
 from refimpl.threshold.sample import Sample
 
 SEARCHES = ("exhaustive", "sequential")
+OBJECTIVES = ("ssr", "likelihood")
 # Time and memory grow with the square of this: the table of all pairs then takes 200 MB.
 MOST_CANDIDATES = 5_000
 # This share of the responses' own squares is the rounding that an exact fit leaves.
@@ -91,14 +92,16 @@ def _first_lowest(ssr: Array, sample: Sample, trim: float) -> int:
     lowest = ssr.min()
     if np.isinf(lowest):
         raise _no_threshold(sample, trim)
-    return int(np.argmax(ssr <= lowest * (1 + TIE) + _EXACT_FIT * np.sum(sample.response**2)))
+    rounding = 0 if sample.own_variances else _EXACT_FIT * np.sum(sample.response**2)
+    return int(np.argmax(ssr <= lowest * (1 + TIE) + rounding))
 
 
 def _no_threshold(sample: Sample, trim: float) -> NoThresholdError:
     rows, distinct = len(sample.state), len(np.unique(sample.state))
+    regular = "regressors and responses" if sample.own_variances else "regressors"
     return NoThresholdError(
         f"the search finds no way to split {rows} rows into {sample.regimes} regimes, each with "
         f"at least {fewest_rows(trim, rows)} rows (trim={trim:g}), more rows than coefficients, "
-        f"and regressors that are not collinear. The threshold variable has {distinct} distinct "
+        f"and {regular} that are not collinear. The threshold variable has {distinct} distinct "
         f"value{'s' * (distinct != 1)}"
     )

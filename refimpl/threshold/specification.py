@@ -117,11 +117,13 @@ class ThresholdSpecification(Model):
         start: int | None = None,
         times: Integers | None = None,
         thresholds: Thresholds = (),
+        objective: str = "ssr",
     ) -> Sample:
         """The regression as arrays: of the data, or of other values of the modelled series.
 
         It has the rows of ``self.times``, or those from ``start`` on, or those at ``times``. A
         threshold variable that is tied with one of ``thresholds`` takes that value.
+        ``objective`` is that of a search on it.
         """
         values = self.values if values is None else values
         start = self.start if start is None else start
@@ -133,7 +135,8 @@ class ThresholdSpecification(Model):
         response, regressors, state = (
             self.complete(each) if times is None else each[times - start] for each in parts
         )
-        return Sample(response, regressors, state, self.terms.columns, self.terms.common)
+        columns, common = self.terms.columns, self.terms.common
+        return Sample(response, regressors, state, columns, common, objective == "likelihood")
 
     def anchored_state(self, thresholds: Thresholds) -> StateVariable:
         """The threshold variable of paths, which keeps its ties with the data and thresholds."""

@@ -23,6 +23,10 @@ TRENDS = ("constant", "common", "none", "linear")
 _GROUPS = ("const", "trend", "lags", "exog")
 
 
+class NoCoefficientError(RefimplError):
+    """No regime has a coefficient of its own."""
+
+
 @dataclass(frozen=True, eq=False)
 class Terms:
     """The regressors of all regimes together: the trend, the lags, then the exogenous ones.
@@ -136,7 +140,7 @@ def build_terms(
         tuple(place[name] for name in each if name not in shared) for each in in_regimes
     )
     if not any(columns):
-        raise RefimplError(
+        raise NoCoefficientError(
             "every coefficient is common, so nothing changes with the regime"
             if common
             else 'the regimes have no coefficients: give lags, exog or trend="constant"'

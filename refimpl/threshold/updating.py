@@ -14,9 +14,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from refimpl.core.types import Array, Mask, Matrix, Vector
 from refimpl.plain.regression import RANK_CUTOFF
+
+# A square below this has lost digits to underflow, so its root counts as zero.
+_SMALLEST_SQUARE = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +53,9 @@ def add_row(triangles: Array, rows: Matrix) -> Matrix:
     """
     for pivot in range(len(triangles)):
         kept = triangles[pivot, pivot:]
-        length = np.hypot(kept[0], rows[0])
-        empty = length == 0
-        length += empty
+        square = kept[0] * kept[0] + rows[0] * rows[0]
+        empty = square < _SMALLEST_SQUARE
+        length = np.sqrt(square + empty)
         cosine, sine = (kept[0] + empty) / length, rows[0] / length
         rest = cosine * rows[1:] - sine * kept[1:]
         kept *= cosine
@@ -79,29 +83,49 @@ def growing_fits(table: Matrix, regressors: int, kept: int = 0) -> GrowingFits:
     The last ``kept`` rows of each triangle are returned.
     """
     count, width = table.shape
-    # The rows are cut into blocks that advance together, so Python loops about √n times.
-    length = math.isqrt(count // 4) + 1
+    # The rows are cut into blocks that advance together, so Python loops about √n / 4 times.
+    length = math.isqrt(count // 16) + 1
     blocks = -(-count // length)
-    padded = np.zeros((blocks * length, width))
-    padded[:count] = table
-    rows = padded.reshape(blocks, length, width)
+    rows = np.zeros((blocks, length, width))
+    rows.reshape(-1, width)[:count] = table
 
     before = np.zeros((blocks, width, width))
-    for block in range(1, blocks):
-        before[block] = np.linalg.qr(np.vstack([before[block - 1], rows[block - 1]]), mode="r")
+    before[1:] = _running_triangles(rows[:-1])
     # A negative pivot would turn the sign of the next predictive residual.
     before *= np.where(np.einsum("bjj->bj", before) < 0, -1.0, 1.0)[:, :, None]
 
     current = before[:, :regressors].transpose(1, 2, 0).copy()
-    resid, independent, last = [], [], []
+    last = last_rows(current, kept)
+    resid, every_last = (
+        np.empty((width - regressors, blocks, length)),
+        np.empty((*last.shape, length)),
+    )
+    independent = np.empty((regressors, blocks, length), dtype=bool)
     for step in range(length):
-        resid.append(add_row(current, rows[:, step].T))
-        independent.append(independent_columns(current))
-        last.append(last_rows(current, kept).copy())
+        resid[..., step] = add_row(current, rows[:, step].T.copy())
+        independent[..., step], every_last[..., step] = independent_columns(current), last
 
-    def by_row(steps: list[Any]) -> Any:
-        return np.stack(steps, axis=-1).reshape(*steps[0].shape[:-1], len(padded))[..., :count]
+    def by_row(values: NDArray[Any]) -> NDArray[Any]:
+        return values.reshape(*values.shape[:-2], blocks * length)[..., :count]
 
-    ssr_before = np.sum(before[:, regressors:] ** 2, axis=(1, 2))
-    ssr = ssr_before + np.cumsum(np.sum(np.square(resid), axis=1), axis=0)
-    return GrowingFits(ssr.T.ravel()[:count], by_row(independent), by_row(last), by_row(resid).T)
+    ssr = np.cumsum(np.einsum("ebs,ebs->bs", resid, resid), axis=1)
+    ssr += np.sum(before[:, regressors:] ** 2, axis=(1, 2))[:, None]
+    return GrowingFits(by_row(ssr), by_row(independent), by_row(every_last), by_row(resid).T)
+
+
+def _running_triangles(blocks: Array) -> Array:
+    """R of the first 1, 2, ... of these blocks of rows, which are (block, row, column).
+
+    Those of an even number are the same problem for pairs of blocks, and each of the
+    others adds one block to those. So all take a few batched factorisations.
+    """
+    count, rows, width = blocks.shape
+    running = np.zeros((count, width, width))
+    if count:
+        running[:, :rows] = np.linalg.qr(blocks, mode="r")
+    if count > 1:
+        pairs = running[: count - count % 2].reshape(-1, 2 * width, width)
+        running[1::2] = _running_triangles(pairs)
+    if count > 2:
+        running[2::2] = np.linalg.qr(np.hstack([running[1:-1:2], running[2::2]]), mode="r")
+    return running

@@ -19,3 +19,15 @@ def cases() -> Iterator[Case]:
             r_function="threshold_nts_tsay",
             packages=["NTS"],
         )
+    shifted = "thr.test reads thrV from its first element for the first fitted row, whatever d is."
+    for delay, known in ((2, ""), (1, shifted)):
+        model = spec("single", 2, "outside", delay=delay)
+        yield RCase(
+            operation=TSAY,
+            name=f"nts-{model.name}",
+            data=model.data,
+            options={**model.options, "initial": 30},
+            r_function="threshold_nts_differs" if known else "threshold_nts_tsay",
+            packages=["NTS"],
+            known=known,
+        )

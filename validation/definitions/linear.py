@@ -14,21 +14,22 @@ from refimpl_validation.operation import Values
 def ar_fit(y: Any, lags: Any, trend: str, method: str, steps: int) -> Values:
     if method == "ols":
         fit = linear.autoregression(y, list(lags), trend)
+        coefficients, errors, resid = fit.coefficients, fit.standard_errors, fit.resid
         variance = float(fit.covariance)
-        found = linear.MomentFit(fit.coefficients, fit.standard_errors, fit.resid, variance)
     else:
-        found = linear.yule_walker_fit(y, len(lags), trend)
+        coefficients, covariance, resid, variance = linear.yule_walker_fit(y, len(lags), trend)
+        errors = np.sqrt(np.diag(covariance))
     first = int(trend == "constant")
-    constant, ar = found.coefficients[:first].sum(), found.coefficients[first:]
-    ahead = linear.forecast(column(y), lags, trend, found.coefficients, np.zeros((1, steps)))
-    variances = linear.forecast_variances(ar, lags, np.atleast_2d(found.variance), steps)
+    constant, ar = coefficients[:first].sum(), coefficients[first:]
+    ahead = linear.forecast(column(y), lags, trend, coefficients, np.zeros((1, steps)))
+    variances = linear.forecast_variances(ar, lags, np.atleast_2d(variance), steps)
     return {
         "ar": ar,
-        "ar_standard_errors": found.standard_errors[first:],
+        "ar_standard_errors": errors[first:],
         "constant": constant,
         "mean": constant / (1 - ar.sum()),
-        "sigma2": found.variance,
-        "resid": found.resid,
+        "sigma2": variance,
+        "resid": resid,
         "forecast": ahead.mean[:, 0],
         "forecast_se": np.sqrt(variances[:, 0]),
     }

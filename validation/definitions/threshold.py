@@ -57,25 +57,14 @@ def search(y: Any, regimes: int, trim: float, search: str, **terms: Any) -> Valu
 def select(
     y: Any, delays: Any, regimes: Any, trim: float, criterion: str, search: str, **terms: Any
 ) -> Values:
-    options: Any = {"criterion": criterion, "trim": trim, "sequential": search == "sequential"}
-    scores = threshold.selection_scores(y, model_of(**terms), regimes, delays, **options)
+    options = {"trim": trim, "sequential": search == "sequential"}
+    scores = {
+        (count, order, delay): threshold.score(y, trial, count, criterion, **options)
+        for count in regimes
+        for (order, delay), trial in series.orders_and_delays(model_of(**terms), delays).items()
+        if count > 1 or delay == delays[0]
+    }
     return {"scores": list(scores.values()), "choice": min(scores, key=scores.__getitem__)}
-
-
-@answers("threshold.select_by_test")
-def select_by_test(y: Any, delays: Any, **terms: Any) -> Values:
-    scores = threshold_tests.log_pvalues(y, model_of(**terms), delays)
-    return {"log_pvalues": list(scores.values()), "choice": min(scores, key=scores.__getitem__)}
-
-
-@answers("threshold.confidence_set")
-def confidence_set(
-    y: Any, regimes: int, trim: float, search: str, level: float, which: int, **terms: Any
-) -> Values:
-    model = model_of(**terms)
-    found: Any = threshold.search(y, model, regimes, trim=trim, sequential=search == "sequential")
-    options: Any = {"which": which, "level": level, "trim": trim}
-    return threshold_tests.confidence_set(y, model, found, **options)._asdict()
 
 
 @answers("threshold.tsay_test")

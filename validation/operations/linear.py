@@ -187,7 +187,8 @@ VAR_SELECT: Operation = Operation(
     name="var.select",
     method="VAR",
     definition="""As ar.select with "ols". The log variance is the log determinant of the residuals'
-    cross-products over n, and k counts the coefficients of all equations.""",
+    cross-products over n, and k counts the coefficients of all equations.
+    Not binding: an order whose error covariance is singular scores infinity.""",
     covers=["VAR.select"],
     inputs={
         "y": parts.VECTOR_SERIES,

@@ -241,7 +241,8 @@ SELECT: Operation = Operation(
     threshold.search on the n rows that p and the largest delay leave. One regime is a linear fit,
     listed under the first delay only. The score is the log determinant of the residuals'
     cross-products over n, plus the penalty of ar.select with k counting the coefficients of all
-    equations and the thresholds. It is infinite where no thresholds are admissible.""",
+    equations and the thresholds. It is infinite where no thresholds are admissible.
+    Not binding: it is also infinite where the error covariance of several series is singular.""",
     covers=["TAR.select", "TVAR.select"],
     inputs={
         **{name: each for name, each in shared.MODEL_INPUTS.items() if name != "delay"},

@@ -14,11 +14,15 @@ def idle_search(keywords: Keywords) -> dict[str, str]:
     )
 
 
+_FITTING = "search objective standard_errors"
 _threshold = partial(
     Family,
-    keywords="lags regimes threshold_variable delay momentum trend trim exog exog_lags",
+    keywords="lags regimes threshold_variable delay momentum trend trim exog exog_lags common",
     estimators={
-        "": Estimator(Call("fit", "thresholds search"), Call("select", "criterion delays search"))
+        "": Estimator(
+            Call("fit", f"thresholds {_FITTING}"),
+            Call("select", f"criterion delays regime_orders {_FITTING}"),
+        )
     },
     linear=lambda keywords: keywords.get("regimes") == 1,
     idle=idle_search,

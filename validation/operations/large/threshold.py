@@ -7,7 +7,12 @@ from numpy.random import Generator
 
 from refimpl.core.types import Matrix, Vector
 from refimpl_validation.operation import Values
-from refimpl_validation.operations import threshold, threshold_inference, threshold_paths
+from refimpl_validation.operations import (
+    threshold,
+    threshold_inference,
+    threshold_options,
+    threshold_paths,
+)
 from refimpl_validation.operations.large import kinds, parts
 from refimpl_validation.operations.large.parts import (
     AMPLE,
@@ -160,6 +165,25 @@ def _process(
     }
 
 
+@part()
+def _holes(rng: Generator, given: Values, holes: int = 0) -> Values:
+    y = np.array(given["y"])
+    y[rng.choice(len(y) // 2, holes, replace=False), -1] = np.nan
+    return {"y": y}
+
+
+@part()
+def _common_lags(rng: Generator, given: Values, common_lags: bool = False) -> Values:
+    """Every second one, from the first."""
+    lags = given["lags"] if "lags" in given else np.arange(1, given["orders"][-1] + 1)
+    return {"common_lags": lags[::2] if common_lags else None}
+
+
+@part(lags=value("orders"), regimes=value("regimes"))
+def _orders_tried(rng: Generator, given: Values, lags: int = 2) -> Values:
+    return {"orders": np.unique([1, lags])}
+
+
 _MODEL = [parts.lags, parts.delay, _series, _exog]
 _WIDE = {
     "lags": at(rows=AMPLE, lags=LAGS, trend="common"),
@@ -286,4 +310,38 @@ SIMULATE = Sizes(
         "series": at(rows=AMPLE, series=SERIES, weights=True),
         "regimes": at(rows=AMPLE, regimes=17, outside_series=True),
     },
+)
+LINEAR_REGRESSION = Sizes(
+    threshold_options.LINEAR,
+    [parts.lags, parts.several_series, _holes, parts.steps],
+    {
+        "rows": at(rows=LONG, trend="linear", holes=301, standard_errors="robust"),
+        "lags": at(rows=AMPLE, lags=LAGS, steps=STEPS, trend="linear", standard_errors="hc1"),
+        "series": at(rows=AMPLE, series=11, lags=1, holes=11, standard_errors="hc0"),
+    },
+)
+REGRESSION = Sizes(
+    threshold_options.REGRESSION,
+    [*_MODEL, _thresholds, _common_lags, _holes, parts.steps],
+    {
+        "rows": at(rows=LONG, trend="linear", holes=301, standard_errors="robust"),
+        "lags": at(rows=AMPLE, lags=LAGS, common_lags=True, steps=67, standard_errors="regime"),
+        "series": at(rows=AMPLE, series=11, lags=1, trend="linear", common_trend=True, holes=11),
+        "exog": at(rows=AMPLE, exog=11, regimes=7, delay=67, momentum=2, standard_errors="hc1"),
+        "exog-lags": at(rows=AMPLE, exog=1, exog_lags=21, outside_series=True, trend="none"),
+    },
+)
+SELECT_ORDERS = Sizes(
+    threshold_options.SELECT_ORDERS,
+    [parts.delay, _orders_tried, _series, _common_lags],
+    {
+        "rows": at(rows=LONG, lags=1, trim=0.495, trend="linear"),
+        "lags": at(
+            rows=601, lags=21, delay=9, momentum=2, common_lags=True, trim=0.4, criterion="bic"
+        ),
+        "likelihood-rows": at(rows=LONG, lags=1, trim=0.495, objective="likelihood"),
+        "series": at(rows=601, series=11, lags=1, trim=0.4, objective="likelihood"),
+        "pairs": at(rows=601, lags=1, trend="linear", common_trend=True, **_PAIRS),
+    },
+    _THREE,
 )

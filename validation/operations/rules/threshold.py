@@ -8,7 +8,7 @@ from numpy.random import Generator
 from refimpl.core.types import Vector
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
-from refimpl_validation.operations import kernel_forecasts
+from refimpl_validation.operations import kernel_forecasts, threshold_options
 from refimpl_validation.operations.threshold import FIT, PROFILE, SEARCH, SELECT, VARIABLE
 from refimpl_validation.operations.threshold_inference import CONFIDENCE_SET, SUP_TEST, TSAY
 from refimpl_validation.operations.threshold_paths import FORECAST, IMPULSE_RESPONSES, SIMULATE
@@ -239,3 +239,26 @@ def exploding_replicates(rng: Generator) -> Values:
         "outside_series": rng.standard_normal(rows + 1),
         "indices": indices,
     }
+
+
+@rule(threshold_options.LINEAR, threshold_options.REGRESSION)
+def time_runs_through_holes(rng: Generator) -> Values:
+    """Time is 1 at the first row of y, and counts the rows that lags and holes leave out."""
+    y = samples.nonlinear(rng, 60)
+    y[20:25] = np.nan
+    return {"y": y, "lags": [1, 2], "trend": "linear", "thresholds": [np.nanmedian(y)]}
+
+
+@rule(threshold_options.SELECT_ORDERS)
+def singular_covariance(rng: Generator) -> Values:
+    """Orders that fit a mix of the series exactly score infinity."""
+    y = samples.nonlinear(rng, 62)[:, 0]
+    return {"y": np.column_stack([y[2:], y[:-2]]), "orders": [1, 2], "trim": 0.4}
+
+
+@rule(threshold_options.SELECT_ORDERS)
+def regime_without_variance(rng: Generator) -> Values:
+    """Under the likelihood, a regime that is fitted exactly is not admissible."""
+    z = rng.permutation(60) / 60
+    y = np.where(z < 0.3, 0.7, rng.standard_normal(60))
+    return {"y": y, "outside_series": z, "delay": 0, "orders": [1], "objective": "likelihood"}
