@@ -12,6 +12,7 @@ Tuned from ``plain.threshold.curve`` and ``plain.threshold.surface``.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -55,13 +56,15 @@ def ssr_curve(
     curve, inner = np.full(len(cuts), np.inf), cuts[between]
     if len(inner) == 0:
         return curve
-    below = _growing(sample, which, slice(low, inner[-1]), trim)
-    above = _growing(sample, which + 1, slice(inner[0], high), trim, backwards=True)
-    parts = [below[inner - low - 1], above[high - inner - 1]]
-    for place in range(len(bounds) - 1):
+    rows = slice(low, high)
+    parts = [
+        _growing(sample, which, rows, inner - low, trim),
+        _growing(sample, which + 1, rows, high - inner, trim, backwards=True),
+    ]
+    for place, (low, high) in enumerate(pairwise(bounds)):
         if place != which:
-            rows = slice(bounds[place], bounds[place + 1])
-            parts.append(_growing(sample, place + (place > which), rows, trim)[-1:])
+            regime, count = place + (place > which), np.array([high - low])
+            parts.append(_growing(sample, regime, slice(low, high), count, trim))
     curve[between] = _total(sample, parts)
     return curve
 
@@ -69,8 +72,8 @@ def ssr_curve(
 def ssr_surface(sample: Sample, cuts: Integers, trim: float) -> Matrix:
     """The sum of squares of three regimes at every pair of cuts, (lower, upper)."""
     rows = len(sample.state)
-    lowest = _growing(sample, 0, slice(None), trim)[cuts - 1]
-    highest = _growing(sample, 2, slice(None), trim, backwards=True)[rows - cuts - 1]
+    lowest = _growing(sample, 0, slice(None), cuts, trim)
+    highest = _growing(sample, 2, slice(None), rows - cuts, trim, backwards=True)
     table, regressors = _table(sample, 1)
     needed = _needed_rows(sample, 1, trim)
 
@@ -121,15 +124,26 @@ def _stretches(
 
 
 def _growing(
-    sample: Sample, regime: int, rows: slice, trim: float, *, backwards: bool = False
+    sample: Sample,
+    regime: int,
+    rows: slice,
+    counts: Integers,
+    trim: float,
+    *,
+    backwards: bool = False,
 ) -> _Stretches:
-    """A regime's fits on the first 1, 2, ... of these rows, or on the last."""
+    """A regime's fits on so many of the first of these rows, or of the last."""
     table, regressors = _table(sample, regime)
-    table = table[rows][::-1] if backwards else table[rows]
-    fits = growing_fits(table, regressors, _kept(sample))
-    counts = np.arange(1, len(table) + 1)
-    found = _stretches(sample, counts, fits.ssr, fits.independent, fits.last_rows)
-    found.cost[: _needed_rows(sample, regime, trim) - 1] = np.inf
+    table = (table[rows][::-1] if backwards else table[rows])[: counts.max()]
+    # A triangle stands for the rows that every fit has.
+    shared, width = counts.min(), table.shape[1]
+    if skipped := max(shared - width, 0):
+        table[skipped:shared] = np.linalg.qr(table[:shared], mode="r")
+    fits, at = growing_fits(table[skipped:], regressors, _kept(sample)), counts - skipped - 1
+    found = _stretches(
+        sample, counts, fits.ssr[at], fits.independent.take(at, -1), fits.last_rows.take(at, -1)
+    )
+    found.cost[counts < _needed_rows(sample, regime, trim)] = np.inf
     return found
 
 

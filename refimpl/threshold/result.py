@@ -1,6 +1,7 @@
 """A fitted threshold model."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Self
 
@@ -74,7 +75,7 @@ class ThresholdResult(ThresholdPaths):
         if standard_errors == "regime":
             spare = np.bincount(regime) - [len(own) for own in sample.columns]
             df = np.array([[fit.df_resid if key == "all" else spare[key]] for key, _ in rows])
-        index = pd.MultiIndex.from_tuples(rows, names=["regime", "regressor"])
+        index = _coefficient_index(tuple(rows)).copy()
         resid = model.label(fit.resid)
         return cls(
             model=model,
@@ -202,6 +203,12 @@ class ThresholdResult(ThresholdPaths):
 
     def _error_tables(self) -> dict[str, pd.DataFrame]:
         return {}
+
+
+@lru_cache
+def _coefficient_index(rows: tuple[tuple[Any, str], ...]) -> pd.MultiIndex:
+    """Kept, since building one takes longer than the regression of a short series."""
+    return pd.MultiIndex.from_tuples(rows, names=["regime", "regressor"])
 
 
 def _covariance(sample: Sample, regime: Integers, fit: Regression, kind: str) -> Matrix:

@@ -21,6 +21,8 @@ from refimpl.plain.regression import RANK_CUTOFF
 
 # A square below this has lost digits to underflow, so its root counts as zero.
 _SMALLEST_SQUARE = 1e-300
+# So many blocks are factorised afresh for each count of them.
+_FEW_BLOCKS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,26 +86,30 @@ def growing_fits(table: Matrix, regressors: int, kept: int = 0) -> GrowingFits:
     """
     count, width = table.shape
     # The rows are cut into blocks that advance together, so Python loops about √n / 4 times.
-    length = math.isqrt(count // 16) + 1
+    # Many columns make each block's triangle dear, and so call for longer blocks.
+    length = max(math.isqrt(count // 16), width // 4) + 1
     blocks = -(-count // length)
     rows = np.zeros((blocks, length, width))
     rows.reshape(-1, width)[:count] = table
 
     before = np.zeros((blocks, width, width))
-    before[1:] = _running_triangles(rows[:-1])
+    if blocks > 1:
+        before[1:] = _running_triangles(rows[:-1])
     # A negative pivot would turn the sign of the next predictive residual.
     before *= np.where(np.einsum("bjj->bj", before) < 0, -1.0, 1.0)[:, :, None]
 
     current = before[:, :regressors].transpose(1, 2, 0).copy()
-    last = last_rows(current, kept)
-    resid, every_last = (
-        np.empty((width - regressors, blocks, length)),
-        np.empty((*last.shape, length)),
-    )
+    # These two are views, which the rotations keep up to date.
+    last, pivots = last_rows(current, kept), np.einsum("jjf->jf", current[:, :regressors])
+    lengths = np.sum(current[:, :regressors] ** 2, axis=0)
+    resid = np.empty((width - regressors, blocks, length))
+    every_last = np.empty((*last.shape, length))
     independent = np.empty((regressors, blocks, length), dtype=bool)
     for step in range(length):
-        resid[..., step] = add_row(current, rows[:, step].T.copy())
-        independent[..., step], every_last[..., step] = independent_columns(current), last
+        row = rows[:, step].T.copy()
+        lengths += row[:regressors] ** 2
+        resid[..., step], every_last[..., step] = add_row(current, row), last
+        independent[..., step] = pivots**2 > RANK_CUTOFF**2 * lengths
 
     def by_row(values: NDArray[Any]) -> NDArray[Any]:
         return values.reshape(*values.shape[:-2], blocks * length)[..., :count]
@@ -116,16 +122,15 @@ def growing_fits(table: Matrix, regressors: int, kept: int = 0) -> GrowingFits:
 def _running_triangles(blocks: Array) -> Array:
     """R of the first 1, 2, ... of these blocks of rows, which are (block, row, column).
 
-    Those of an even number are the same problem for pairs of blocks, and each of the
-    others adds one block to those. So all take a few batched factorisations.
+    Those of an even number are the same problem for pairs of blocks, and each of the others adds
+    one block to those. So all take a few batched factorisations.
     """
     count, rows, width = blocks.shape
     running = np.zeros((count, width, width))
-    if count:
-        running[:, :rows] = np.linalg.qr(blocks, mode="r")
-    if count > 1:
-        pairs = running[: count - count % 2].reshape(-1, 2 * width, width)
-        running[1::2] = _running_triangles(pairs)
-    if count > 2:
-        running[2::2] = np.linalg.qr(np.hstack([running[1:-1:2], running[2::2]]), mode="r")
+    running[:, :rows] = np.linalg.qr(blocks, mode="r")
+    if count <= _FEW_BLOCKS:
+        so_far = np.tri(count)[:, :, None, None] * running
+        return np.asarray(np.linalg.qr(so_far.reshape(count, count * width, width), mode="r"))
+    running[1::2] = _running_triangles(running[: count - count % 2].reshape(-1, 2 * width, width))
+    running[2::2] = np.linalg.qr(np.hstack([running[1:-1:2], running[2::2]]), mode="r")
     return running

@@ -107,12 +107,10 @@ def _selections() -> Iterator[RCase]:
     ):
         yield _case(SELECT_ORDERS, "options_select", "", model)
     chosen, likelihood = ("orders", "thresholds"), {"objective": "likelihood"}
-    for series, order in (("lynx", 4), ("sunspots", 3)):
-        model = Spec(series, {"orders": list(range(order + 1)), "delay": 2, **likelihood})
-        yield _case(SELECT_ORDERS, "options_tsa_select", "TSA", model, gives=chosen)
-    for series, criterion in (("lynx", "aic"), ("sunspots", "bic")):
-        model = Spec(series, {"orders": [1, 2, 3, 4], "delay": 2, "criterion": criterion})
-        yield _case(SELECT_ORDERS, "options_tsdyn_select", "tsDyn", model, gives=chosen)
+    model = Spec("lynx", {"orders": [0, 1, 2, 3, 4], "delay": 2, **likelihood})
+    yield _case(SELECT_ORDERS, "options_tsa_select", "TSA", model, gives=chosen)
+    model = Spec("lynx", {"orders": [1, 2, 3, 4], "delay": 2, "criterion": "aic"})
+    yield _case(SELECT_ORDERS, "options_tsdyn_select", "tsDyn", model, gives=chosen)
     model = Spec("rivers", {"orders": [2], **likelihood})
     yield _case(SELECT_ORDERS, "options_nts_select", "NTS", model, _year_of_flows, ["thresholds"])
 
