@@ -11,7 +11,7 @@ from refimpl.core.errors import RefimplError
 from refimpl.core.least_squares import least_squares
 from refimpl.core.types import Matrix, Vector
 from refimpl.plain import transition
-from refimpl.plain.regression import RANK_CUTOFF, column_scale
+from refimpl.plain.regression import RANK_CUTOFF, Regression, column_scale
 from refimpl.transition.search import Bounds, Minimum, minima
 from refimpl.transition.surface import Surface
 
@@ -46,6 +46,10 @@ class Rows:
 
     def estimate(self, trim: float, search: str, start: Vector | None = None) -> Estimate:
         """Search, or descend from ``start``. A search for a smooth minimum may find none."""
+        if np.linalg.norm(self._linear.resid) <= RANK_CUTOFF * np.linalg.norm(
+            self.y - self.y.mean()
+        ):
+            return Estimate(self._in_units(1.0, 0.0), "linear")
         bounds = self._bounds(trim)
         if search == "smooth":
             # No faster transition has enough rows on its slope.
@@ -67,21 +71,26 @@ class Rows:
             f"values, from {self.z.min():g} to {self.z.max():g}"
         )
 
-    def solve(self, at: Vector, *, known: bool) -> tuple[Vector, Vector, Matrix]:
+    def solve(self, found: Estimate) -> tuple[Vector, Vector, Matrix]:
         """The coefficients, the residuals, and the root of (J'J)⁻¹.
 
-        Unless the transition is ``known``, J ends with its columns. The regimes' regressors are
-        made orthonormal first, so that the level of the series costs a degenerate fit no digits.
+        J ends with the columns of a converged transition. The regimes' regressors are made
+        orthonormal first, so that the level of the series costs a degenerate fit no digits.
         """
-        basis, triangle = np.linalg.qr(self.x)
+        at, status = found
         weights = transition.weights(self.z, self.form, *at)
+        if status == "linear":
+            own = self._linear.coefficients[self.shared.shape[1] :]
+            others = np.tile(own if self.form in LOCATED else 0 * own, weights.shape[1] - 1)
+            return np.r_[self._linear.coefficients, others], self._linear.resid, np.empty((0, 0))
+        basis, triangle = np.linalg.qr(self.x)
         design = transition.design(basis, self.shared, weights)
         q, root = _factor(design)
         explained = q.T @ self.y
         coefficients, resid = root @ explained, self.y - q @ explained
         back = [np.eye(self.shared.shape[1]), *[np.linalg.inv(triangle)] * weights.shape[1]]
         restored = scipy.linalg.block_diag(*back) @ coefficients
-        if not known:
+        if status == "converged":
             slopes = transition.weight_slopes(self.z, self.form, *at)
             moves = [transition.design(basis, 0 * self.shared, w) @ coefficients for w in slopes]
             root = _factor(np.column_stack([design, *moves]))[1]
@@ -100,14 +109,15 @@ class Rows:
         return centre, float(np.sqrt(np.mean((self.z - centre) ** 2)))
 
     @cached_property
+    def _linear(self) -> Regression:
+        return least_squares(np.hstack([self.shared, self.x]), self.y)
+
+    @cached_property
     def _surface(self) -> Surface:
         centre, unit = self._standard
         z, linear = (self.z - centre) / unit, np.hstack([self.shared, self.x])
-        resid = least_squares(linear, self.y).resid
-        if np.linalg.norm(resid) <= RANK_CUTOFF * np.linalg.norm(self.y - self.y.mean()):
-            raise RefimplError("a linear model fits the data exactly, so there is no transition")
         varying = np.hstack([self.x, self.x * z[:, None]]) if self.form == "expar-slope" else self.x
-        return Surface.of(resid, linear, varying, z, self.form == "logistic")
+        return Surface.of(self._linear.resid, linear, varying, z, self.form == "logistic")
 
     def _bounds(self, trim: float) -> Bounds:
         if self.form not in LOCATED:
@@ -119,10 +129,13 @@ class Rows:
             return Bounds(*_TRIMMED_RATES, low, high)
         return Bounds(*_LOGISTIC_RATES, low, high, _REACH)
 
+    def _in_units(self, rate: float, location: float) -> Vector:
+        centre, unit = self._standard
+        at = np.array([(rate / unit) ** self._power, centre + unit * location])
+        return at if self.form in LOCATED else at[:1]
+
     def _judged(self, found: Minimum, bounds: Bounds) -> Estimate:
-        (centre, unit), located = self._standard, self.form in LOCATED
-        at = np.array([(found.rate / unit) ** self._power, centre + unit * found.location])
-        at = at[: 1 + located]
+        at, located = self._in_units(found.rate, found.location), self.form in LOCATED
         if found.rate <= bounds.slowest:
             return Estimate(at, "edge" if bounds.slowest == _TRIMMED_RATES[0] else "flat")
         if (located and not bounds.low < found.location < bounds.high) or self._is_starved(at):

@@ -102,7 +102,7 @@ class TransitionModel(TransitionSpecification):
         for key, model in models.items():
             rows = model.rows(model.sample(times=times))
             found = rows.estimate(self.trim, search)
-            resid, count = rows.solve(found.at, known=True)[1], len(model.parameter_names)
+            resid, count = rows.solve(found)[1], len(model.parameter_names)
             score = information_criterion(criterion, log_variance(resid), len(resid), count)
             scores[key] = (found.status, score)
         index = pd.MultiIndex.from_tuples(list(scores), names=["lags", "delay"])

@@ -34,6 +34,8 @@ _TROUBLE = {
     "errors are infinite, and a regime that rests on few rows can forecast wildly",
     "flat": "the transition flattens out, so that only a polynomial in the threshold variable is "
     "left of it. The coefficients mean nothing, and the standard errors are infinite",
+    "linear": "a linear model fits the data exactly, so there is no transition. Its values are "
+    "arbitrary and change nothing, and the standard errors are infinite",
     "stopped": "the search stopped before it converged, so the standard errors are infinite",
 }
 
@@ -51,8 +53,8 @@ class TransitionResult(ParametricResult):
         Theirs, ``s² (J'J)⁻¹`` as in R's ``nls``. It is infinite where ``status`` leaves one open.
     gamma, location : float
         In the units of the threshold variable. EXPAR's location is 0.
-    status : {"converged", "step", "edge", "flat", "stopped", "fixed"}
-        Where the search ended. ``trouble`` explains the four in the middle.
+    status : {"converged", "step", "edge", "flat", "linear", "stopped", "fixed"}
+        Where the search ended. ``trouble`` explains all but the first and the last.
     threshold_values : Series
         The threshold variable of each row.
     search : str or None
@@ -73,7 +75,7 @@ class TransitionResult(ParametricResult):
     ) -> Self:
         """The fit at a transition."""
         at, status = found
-        coefficients, resid, root = rows.solve(at, known=status != "converged")
+        coefficients, resid, root = rows.solve(found)
         params = coefficients if status == "fixed" else np.r_[coefficients, at]
         df, count = len(resid) - len(params), len(root)
         covariance = np.full((len(params), len(params)), np.inf)
@@ -106,7 +108,7 @@ class TransitionResult(ParametricResult):
         """What is wrong with the transition and what to try; empty where nothing is."""
         if self.status not in _TROUBLE:
             return ""
-        advice = ['search="smooth"'] * (self.search != "smooth")
+        advice = ['search="smooth"'] * (self.search != "smooth" and self.status != "linear")
         if self.model.form not in LOCATED:
             advice += ["centring the series"] * (self.status == "edge")
         elif self.status == "edge" and not self.model.trim:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.core.types import Array, Mask, Matrix, Vector
+from refimpl.core.types import Array, Integers, Mask, Matrix, Vector
 from refimpl.transition.surface import Surface
 
 # Values of z closer than this many deviations are one value.
@@ -111,7 +111,7 @@ def _promising(locations: Vector, guides: list[tuple[Vector, Vector]]) -> Mask:
     return kept
 
 
-def _dips(ssr: Vector) -> Array:
+def _dips(ssr: Vector) -> Integers:
     """The positions of the local minima, lowest first."""
     padded = np.r_[np.inf, ssr, np.inf]
     dips = np.flatnonzero((ssr < padded[:-2]) & (ssr <= padded[2:]))

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from refimpl.core.types import Array, Matrix, Vector
+from refimpl.core.types import Array, Integers, Matrix, Vector
 from refimpl.plain.bases import by_term
 
 # The added columns are singular once the linear model leaves a direction this share of their norm.
@@ -55,7 +55,7 @@ class Surface:
             scores.append(self._from_sums(g @ first, (g * g) @ second))
         return np.concatenate(scores)
 
-    def scan_steps(self, counts: Array) -> Vector:
+    def scan_steps(self, counts: Integers) -> Vector:
         """The same for a step after each of these numbers of rows, summed from the nearer end."""
         low = counts <= len(self.z) // 2
         sums = [

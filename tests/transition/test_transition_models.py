@@ -81,6 +81,15 @@ def test_a_refit_keeps_the_options(trim, options):
     np.testing.assert_allclose(refit.resid, other.fit(**options).resid, atol=1e-6)
 
 
+@pytest.mark.parametrize("model", [ri.STAR, ri.EXPAR])
+def test_an_exactly_linear_series_gets_the_linear_fit(model):
+    with pytest.warns(ri.RefimplWarning, match="linear model fits the data exactly"):
+        fit = model(np.arange(20), trend="constant").fit()
+    assert fit.status == "linear" and np.isinf(fit.bse).all()
+    assert "no transition" in str(fit.summary())
+    np.testing.assert_allclose(fit.forecast(3).mean, [20, 21, 22])
+
+
 def test_a_wild_regime_does_not_forecast_in_silence():
     rng = np.random.default_rng(0)
     y, z = rng.standard_normal(80), rng.uniform(0, 1, 80)
@@ -106,7 +115,6 @@ def test_a_wild_regime_does_not_forecast_in_silence():
         (lambda: ri.STAR(LYNX).fit(start=AT, search="smooth"), "only one of"),
         (lambda: ri.STAR(LYNX).fit(fixed=[1e6, 9]), r"collinear: const \(1\)"),
         (lambda: ri.STAR(LYNX, [2]).select(), "orders 1 to p"),
-        (lambda: ri.STAR(np.sin(np.arange(50)), 2).fit(), "linear model fits the data exactly"),
         (lambda: ri.STAR(LYNX > 3).fit(), "2 distinct values"),
     ],
 )

@@ -48,9 +48,9 @@ def evaluate(y: Any, form: str, steps: int, indices: Any, level: float, **inputs
 @answers("star.fit")
 def fit(form: str, search: str, **inputs: Any) -> Values:
     """The two searches differ only at steps and edges, which bind no port."""
-    rows = _rows(form=form, **inputs)[1]
-    at = transition.search(*rows, form)
-    fitted = transition.fit(*rows, form, at)
+    response, x, shared, z = _rows(form=form, **inputs)[1]
+    at = transition.search(response, x, shared, z, form)
+    fitted = transition.fit(response, x, shared, z, form, at)
     return {
         "transition": at,
         "coefficients": fitted.coefficients[: -len(at)],

@@ -199,7 +199,8 @@ FIT = Operation(
     derivatives of the fitted values, and s² is the sum of squares over the rows less all
     parameters. Any transition whose sum of squares is within 1e-9 of the lowest will do, with the
     outputs that go with it. Not binding: the lowest may lie at a step or at the edge of the data,
-    which "exhaustive" then takes and "smooth" passes over. No case asks for a step or an edge.""",
+    which "exhaustive" then takes and "smooth" passes over. No case asks for a step or an
+    edge, or has data that a linear model fits exactly.""",
     covers=["STAR.fit", "EXPAR.fit"],
     inputs={
         **_MODEL,
