@@ -7,7 +7,12 @@ sets <- list(
   second = "BJsales.lead log(JohnsonJohnson) log(UKgas) lynx mdeaths fdeaths airquality$Solar.R
     airquality$Temp airquality$Wind beaver1$temp beaver2$temp faithful$waiting freeny.y
     Seatbelts[,'kms'] Seatbelts[,'PetrolPrice'] Seatbelts[,'rear'] Seatbelts[,'VanKilled']
-    EuStockMarkets[1:500,'DAX'] treering[1:800] log(airmiles)"
+    EuStockMarkets[1:500,'DAX'] treering[1:800] log(airmiles)",
+  third = "EuStockMarkets[1:300,'SMI'] EuStockMarkets[301:600,'CAC'] EuStockMarkets[601:900,'FTSE']
+    Seatbelts[,'DriversKilled'] Seatbelts[,'front'] window(sunspots,1960) window(co2,1985)
+    faithful$eruptions log(uspop) log(airquality$Ozone) sqrt(sunspot.year) treering[7001:7400]
+    quakes$mag[1:300] morley$Speed freeny$price.index freeny$income.level log(ldeaths)
+    log(USAccDeaths) diff(WWWusage) diff(log(austres))"
 )
 plain <- c("1,0,0", "0,0,2", "1,0,1", "2,0,1", "2,0,2", "3,0,2", "0,1,1", "1,1,1", "2,1,2", "1,2,1")
 seasonal <- c("0,1,1,0,1,1", "1,0,0,1,0,0", "1,0,1,0,1,1", "1,1,1,1,1,1", "2,0,0,1,0,1")

@@ -2,7 +2,7 @@
 
 R's printed likelihood is approximate for a differenced model, and can be wrong near a unit root.
 So each fit is also held to the exact likelihood of R's coefficients. The search was developed on
-the first set of series, and not on the second.
+the first two sets of series, and not on the third.
 """
 
 import subprocess
@@ -52,7 +52,7 @@ def report(table: pd.DataFrame) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", ri.RefimplWarning)
-    for which in ("first", "second"):
+    for which in ("first", "second", "third"):
         report(pd.DataFrame(compared(r_fits(which))))
 
 

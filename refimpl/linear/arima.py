@@ -19,7 +19,7 @@ from refimpl.forecasting.engine import Process
 from refimpl.linear import arima_errors
 from refimpl.linear.likelihood import Likelihood, interpolated
 from refimpl.linear.orders import Orders, check_orders
-from refimpl.linear.search import maximise
+from refimpl.linear.search import maximise, stationary
 from refimpl.plain.arma import conditional_least_squares
 from refimpl.plain.regression import two_sided_pvalues
 
@@ -172,8 +172,8 @@ class ARIMA(Model):
         if method == "css-ml":
             # Holes may leave CSS no rows, and a start needs no more than a rough filling.
             conditional = self._estimate(self._likelihood("css", filled=self.has_holes), "css")[0]
-            starts = [conditional] * orders.is_stationary(conditional) + starts
-        arma, converged = maximise(likelihood, starts)
+            starts.insert(0, stationary(conditional, orders))
+        arma, converged = maximise(likelihood, starts, thorough=method == "css-ml")
         return arma, likelihood.regression(arma), converged
 
     def _fixed(self, fixed: Data, exact: bool) -> Vector:

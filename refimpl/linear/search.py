@@ -12,6 +12,8 @@ import scipy
 
 from refimpl.core.types import Matrix, Vector
 from refimpl.linear.likelihood import Likelihood
+from refimpl.linear.orders import Orders
+from refimpl.plain.arima import is_stationary
 
 # Of the deviance for each row. Central differences resolve a slope to about 1e-9.
 _FLAT_ENOUGH = 1e-5
@@ -19,6 +21,8 @@ _IMPOSSIBLE = 1e10
 _FORWARD_STEP, _CENTRAL_STEP = 1e-7, 6e-6
 # A climb has joined an earlier one within this of its end, in each coordinate and in deviance.
 _NEAR, _NEARLY_AS_GOOD = 0.02, 0.1
+# Reciprocal roots: the largest of a damped start; how near two cancel; where they are moved to.
+_DAMPED, _CANCELLING, _MOVED = 0.99, 0.2, 0.8
 
 
 class _End(NamedTuple):
@@ -27,10 +31,13 @@ class _End(NamedTuple):
     converged: bool
 
 
-def maximise(likelihood: Likelihood, starts: Sequence[Vector]) -> tuple[Vector, bool]:
+def maximise(
+    likelihood: Likelihood, starts: Sequence[Vector], *, thorough: bool = False
+) -> tuple[Vector, bool]:
     """The best ARMA coefficients from any start, and whether that search converged.
 
     Under the exact likelihood the AR factors stay stationary, and the MA factors end invertible.
+    A thorough search starts once more if an AR and an MA root of the best nearly cancel.
     """
     if likelihood.orders.size == 0:
         return np.empty(0), True
@@ -38,8 +45,38 @@ def maximise(likelihood: Likelihood, starts: Sequence[Vector]) -> tuple[Vector, 
     with np.errstate(all="ignore"):
         for start in starts:
             search.climb(search.point_of(start))
-    best = min(search.ends, key=lambda end: end.deviance)
-    return search.arma_of(best.point), best.converged
+        if thorough and (moved := _common_root_moved(search.best[0], search.orders)) is not None:
+            search.climb(search.point_of(stationary(moved, search.orders)))
+    return search.best
+
+
+def stationary(arma: Vector, orders: Orders) -> Vector:
+    """A start near these coefficients: an AR factor is damped if it is not stationary."""
+    start = arma.copy()
+    for ar in orders.factors(start)[::2]:
+        if len(ar) and not is_stationary(ar):
+            largest = np.abs(np.roots(np.r_[1.0, -ar])).max()
+            ar *= (_DAMPED / largest) ** np.arange(1, len(ar) + 1)
+    return start
+
+
+def _common_root_moved(arma: Vector, orders: Orders) -> Vector | None:
+    """With the real AR and MA roots that nearly cancel on the other side of zero, if there are any.
+
+    Such a pair fits about as well anywhere, and with two terms or more of each kind there is often
+    a hill on each side.
+    """
+    if min(orders.ar, orders.ma) < 2:
+        return None
+    ar, ma, *seasonal = orders.factors(arma)
+    ar_roots, ma_roots = np.roots(np.r_[1.0, -ar]), np.roots(np.r_[1.0, ma])
+    distances = np.abs(np.subtract.outer(ar_roots, ma_roots))
+    distances[ar_roots.imag != 0] = distances[:, ma_roots.imag != 0] = np.inf
+    i, j = np.unravel_index(np.argmin(distances), distances.shape)
+    if distances[i, j] > _CANCELLING:
+        return None
+    ar_roots[i] = ma_roots[j] = -np.copysign(_MOVED, ar_roots[i].real)
+    return np.concatenate([-np.poly(ar_roots).real[1:], np.poly(ma_roots).real[1:], *seasonal])
 
 
 class _Search:
@@ -48,6 +85,11 @@ class _Search:
     def __init__(self, likelihood: Likelihood) -> None:
         self.likelihood, self.orders = likelihood, likelihood.orders
         self.ends: list[_End] = []
+
+    @property
+    def best(self) -> tuple[Vector, bool]:
+        end = min(self.ends, key=lambda end: end.deviance)
+        return self.arma_of(end.point), end.converged
 
     def arma_of(self, point: Vector) -> Vector:
         arma = point.copy()
