@@ -13,7 +13,10 @@ FAMILIES = (
         model="AR",
         keywords="lags trend",
         estimators={
-            "": Estimator(Call("fit", "fit_method"), Call("select", "criterion fit_method"))
+            "": Estimator(
+                Call("fit", "fit_method standard_errors"),
+                Call("select", "criterion fit_method standard_errors"),
+            )
         },
     ),
     _linear(
@@ -30,7 +33,11 @@ FAMILIES = (
         title="vector autoregression",
         model="VAR",
         keywords="lags trend",
-        estimators={"": Estimator(Call("fit"), Call("select", "criterion"))},
+        estimators={
+            "": Estimator(
+                Call("fit", "standard_errors"), Call("select", "criterion standard_errors")
+            )
+        },
         several=True,
     ),
 )
