@@ -4,11 +4,9 @@
 """
 
 from collections.abc import Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from . import arma
 from .bases import truncated_powers
@@ -107,15 +105,6 @@ def effects(
         errors.append(np.linalg.norm(contrast @ root[own], axis=1))
         first = own.stop
     return np.column_stack(values), np.column_stack(errors)
-
-
-def linear_weights(data: Matrix, last_lag: int, p: int, level: float) -> tuple[Matrix, Matrix]:
-    """Figure 2: the weight of each (input, lag) in a linear fit, and its band's half-width."""
-    inputs, lags = range(1, data.shape[1]), range(last_lag + 1)
-    terms = [Term(series, lag) for series, lag in product(inputs, lags)]
-    found, root = fit(data, terms, "constant", p)
-    band = scipy.special.ndtri((1 + level) / 2) * np.linalg.norm(root[1 : len(terms) + 1], axis=1)
-    return found.coefficients[1:].reshape(len(inputs), -1), band.reshape(len(inputs), -1)
 
 
 def most_knots(n: int, degree: int) -> int:

@@ -92,6 +92,8 @@ class STARForecaster(Forecaster):
     ----------
     lags, transition, delay, momentum, trend, exog_lags, common, missing
         As the model takes them. The columns of X are its ``exog``.
+    trim : float
+        Unlike the model's, it is 0.15 by default: an untrimmed fit often forecasts wildly.
     threshold_variable, fit_options, method, paths, refits, random_state
         As in :class:`TARForecaster`.
 
@@ -115,6 +117,7 @@ class STARForecaster(Forecaster):
         delay: int = 1,
         momentum: int = 0,
         trend: str = "constant",
+        trim: float = 0.15,
         exog_lags: Any = 0,
         common: Any = None,
         missing: str = "refuse",

@@ -39,7 +39,7 @@ def test_sktimes_own_checks_pass(name):
     ("forecaster", "fit"),
     [
         (TARForecaster(2, delay=2), lambda: ri.TAR(LOGS, 2, delay=2).fit()),
-        (STARForecaster(2, delay=2), lambda: ri.STAR(LOGS, 2, delay=2).fit()),
+        (STARForecaster(2, delay=2), lambda: ri.STAR(LOGS, 2, delay=2, trim=0.15).fit()),
         (FCARForecaster(2), lambda: ri.FCAR(LOGS, 2).fit()),
         (
             FCARForecaster(2, estimator="spline", fit_options={"knots": 3}),

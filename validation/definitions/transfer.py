@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from refimpl.plain import regression, transfer, transfer_breaks, transfer_paths, unit_root
 from refimpl.plain.transfer import Term
@@ -73,8 +74,12 @@ def knots(trend: str, ar_order: int, ma_order: int, trim: float, **model: Any) -
 
 @answers("transfer.weights")
 def weights(y: Any, inputs: Any, last_lag: int, ar_order: int, level: float) -> Values:
-    weight, band = transfer.linear_weights(np.column_stack([y, inputs]), last_lag, ar_order, level)
-    return {"weight": weight, "band": band}
+    data = np.column_stack([y, inputs])
+    terms = [Term(series, lag) for series in range(1, data.shape[1]) for lag in range(last_lag + 1)]
+    found, root = transfer.fit(data, terms, "constant", ar_order)
+    band = special.ndtri((1 + level) / 2) * np.linalg.norm(root[1 : len(terms) + 1], axis=1)
+    shape = (-1, last_lag + 1)
+    return {"weight": found.coefficients[1:].reshape(shape), "band": band.reshape(shape)}
 
 
 @answers("transfer.select")
