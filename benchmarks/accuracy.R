@@ -24,7 +24,7 @@ mgcv_forecast <- function(past, steps, paths) {
 
 if (arguments[1] == "series") {
   utils::data(list = arguments[3], package = arguments[2])
-  values <- as.numeric(eval(parse(text = arguments[4])))
+  values <- stats::na.contiguous(as.numeric(eval(parse(text = arguments[4]))))
 } else {
   set.seed(0)
   input <- file("stdin", "r")

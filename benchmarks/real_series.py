@@ -1,4 +1,11 @@
-"""The real series of the accuracy benchmark. They are read from their packages when it runs."""
+"""The real series of the accuracy benchmark. They are read from their packages when it runs.
+
+The penalised fit was developed on ``SERIES``. ``HELD_OUT`` only confirms it, and follows a rule:
+each time series data set of 70 rows or more in R's datasets, MASS, tseries, forecast, lmtest and
+urca, and in statsmodels, that is neither read for ``SERIES`` nor a copy of another. A table gives
+its first and last series, not counting dates, dummies and differences of another column. A series
+with holes gives its longest stretch without one.
+"""
 
 import subprocess
 from collections.abc import Callable
@@ -30,6 +37,44 @@ _IN_R = [
     ("tseries", "nino", "nino3"),
     ("tseries", "tcm", "tcm1y"),
 ]
+_WHOLE = {"datasets": "presidents", "forecast": "gas gold taylor wineind woolyrnq"}
+_COLUMNS = {
+    "tseries": {"NelPlo": "cpi unemp", "USeconomic": "log(M1) rl", "tcmd": "tcm1yd tcm10yd"},
+    "lmtest": {
+        **dict.fromkeys(("fyff", "gmdc", "ip", "jocci", "lhur", "pw561"), "y"),
+        "moneydemand": "logM logSpp",
+        "unemployment": "UN x",
+        "valueofstocks": "VST XBC",
+    },
+    "urca": {
+        "finland": "lrm1 difp",
+        "nporg": "gnp.r bnd",
+        "Raotbl1": "k rgnp",
+        "Raotbl2": "m1p nm1m2p",
+        "Raotbl3": "lc lw",
+        "Raotbl4": "aus ger",
+        "Raotbl5": "ita usa",
+        "Raotbl6": "rgnp gdfce",
+        "Raotbl7": "m1 r",
+        "UKconinc": "conl incl",
+        "UKconsumption": "cons price",
+    },
+}
+_HELD_OUT_IN_R = [
+    *((package, name, name) for package, names in _WHOLE.items() for name in names.split()),
+    *(
+        (package, name, f"{name}[, '{column}']")
+        for package, tables in _COLUMNS.items()
+        for name, columns in tables.items()
+        for column in columns.split()
+    ),
+]
+_HELD_OUT_IN_STATSMODELS = [
+    ("co2", "co2"),
+    ("elec_equip", "STS.M.I7.W.TOVT.NS0016.4.000"),
+    ("interest_inflation", "Dp"),
+    ("interest_inflation", "R"),
+]
 
 
 def rscript(*arguments: object, values: Vector | None = None) -> Vector:
@@ -39,8 +84,10 @@ def rscript(*arguments: object, values: Vector | None = None) -> Vector:
     return np.array(subprocess.check_output(command, input=text, text=True).split(), dtype=float)
 
 
-def _macrodata(column: str) -> Data:
-    return import_module("statsmodels.datasets.macrodata").load_pandas().data[column]
+def _statsmodels(name: str, column: str) -> Data:
+    values = import_module(f"statsmodels.datasets.{name}").load().data[column].to_numpy()
+    stretches = np.ma.clump_unmasked(np.ma.masked_invalid(values))
+    return values[max(stretches, key=lambda each: each.stop - each.start)]
 
 
 def _elnino() -> Data:
@@ -54,10 +101,20 @@ def _river(column: str) -> Data:
 
 SERIES: dict[str, Callable[[], Data]] = {
     **{f"{each[0]}: {each[2]}": partial(rscript, "series", *each) for each in _IN_R},
-    **{f"statsmodels: {c}": partial(_macrodata, c) for c in ("infl", "realinv", "unemp")},
+    **{
+        f"statsmodels: {column}": partial(_statsmodels, "macrodata", column)
+        for column in ("infl", "realinv", "unemp")
+    },
     "statsmodels: elnino": _elnino,
     "refimpl: lynx": ri.datasets.lynx,
     "refimpl: log lynx": lambda: np.log10(ri.datasets.lynx()),
     "refimpl: sunspots": ri.datasets.sunspots,
     **{f"refimpl: {c}": partial(_river, c) for c in ("flow.jok", "flow.vat", "prec", "temp")},
+}
+HELD_OUT: dict[str, Callable[[], Data]] = {
+    **{f"{each[0]}: {each[2]}": partial(rscript, "series", *each) for each in _HELD_OUT_IN_R},
+    **{
+        f"statsmodels: {name}, {column}": partial(_statsmodels, name, column)
+        for name, column in _HELD_OUT_IN_STATSMODELS
+    },
 }
