@@ -103,11 +103,13 @@ fcar_select <- function(...) {
 
 fcar_forecast <- function(...) fcar_paths(list(...), fcar_estimate)
 
+# An estimate with `mean` and `errors`, as in penalised.R, needs no `at`.
 fcar_paths <- function(a, estimate) {
   s <- fcar_sample(a)
   first <- estimate(a, s)
   shocks <- array(0, c(1, a$steps, ncol(a$y)))
-  if (a$method == "bootstrap") shocks <- composed_draw(s$y - composed_predict(first$at, s$x, s$u), a$indices, a$steps)
+  if (!is.null(first$errors)) shocks <- first$errors()
+  else if (a$method == "bootstrap") shocks <- composed_draw(s$y - composed_predict(first$at, s$x, s$u), a$indices, a$steps)
   paths <- shocks
   beyond <- matrix(FALSE, dim(shocks)[1], a$steps)
   for (b in seq_len(nrow(beyond))) {
@@ -118,7 +120,8 @@ fcar_paths <- function(a, estimate) {
       u <- threshold_z(a, nrow(y) + 1, y)
       beyond[b, step] <- u < min(rows$u) || u > max(rows$u)
       if (a[["outside"]] != "extrapolate") u <- min(max(u, min(rows$u)), max(rows$u))
-      paths[b, step, ] <- threshold_block(a, 1, nrow(y) + 1, y) %*% fit$at(u) + shocks[b, step, ]
+      x <- threshold_block(a, 1, nrow(y) + 1, y)
+      paths[b, step, ] <- (if (is.null(fit$mean)) x %*% fit$at(u) else fit$mean(x, u)) + shocks[b, step, ]
       if (a$method != "direct") y <- rbind(y, paths[b, step, ])
     }
   }

@@ -41,9 +41,9 @@ def process(
     tally = empty or EmptyWindows()
 
     def mean(histories: Array, state: Array, step: int) -> Matrix:
-        estimates = smoother.at(state)
-        tally.add(int(estimates.empty.any(axis=1).sum()))
-        return estimates.predict(ahead.regressors(histories, step))
+        means, empty_windows = smoother.ahead(state, ahead.regressors(histories, step))
+        tally.add(empty_windows)
+        return means
 
     return engine.Process(ahead.history, mean, ahead.state, (u.min(axis=0), u.max(axis=0)))
 

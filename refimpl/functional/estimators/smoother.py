@@ -31,6 +31,11 @@ class Smoother(ABC):
         distinct, positions = np.unique(points, axis=0, return_inverse=True)
         return self._at(distinct, resid).take(positions.reshape(-1))
 
+    def ahead(self, points: Array, regressors: Matrix) -> tuple[Matrix, int]:
+        """A forecast's one-step mean, (point, equation), and how many windows were empty."""
+        estimates = self.at(points)
+        return estimates.predict(regressors), int(estimates.empty.any(axis=1).sum())
+
     @cached_property
     def observed(self) -> Estimates:
         """The functions at each row's own u."""

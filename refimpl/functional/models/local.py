@@ -23,6 +23,7 @@ from refimpl.core.least_squares import check_full_rank
 from refimpl.core.state import StateVariable
 from refimpl.core.types import Data, Vector
 from refimpl.functional.estimators.designs import LagDesign
+from refimpl.functional.estimators.penalised import Settings
 from refimpl.functional.models.bandwidth_search import Estimator, Search
 from refimpl.functional.models.order_search import search_orders
 from refimpl.functional.results.penalised import PenalisedResult
@@ -39,7 +40,9 @@ _MOST_KNOTS = 100_000
 class FunctionalModel(FunctionalSpecification):
     """The penalised, local and backfitted estimators, which every model has."""
 
-    def fit(self, *, smoothing: float | None = None) -> PenalisedResult:
+    def fit(
+        self, *, smoothing: float | None = None, ar_order: int = 0, temper: bool = True
+    ) -> PenalisedResult:
         """Fit penalised splines that shrink to the linear model. Ours, and the one to try first.
 
         The fit always has an intercept, whatever ``trend`` is, and does not depend on the level or
@@ -50,13 +53,21 @@ class FunctionalModel(FunctionalSpecification):
         smoothing : float, optional
             The penalty's weight for each row, from 1e-8 to infinity, which is the linear model.
             By default REML chooses it.
+        ar_order : int
+            The order of the errors' autoregression, for one series.
+        temper : bool
+            Draw forecasts and fitted values toward the linear model's, wherever the data say
+            little about the curves. Otherwise they follow the functions as they are.
         """
         self._check_one_variable("a penalised fit")
         if smoothing is not None and not (isinstance(smoothing, float) and smoothing == math.inf):
             smoothing = check_number(smoothing, "smoothing")
             if smoothing < GRID[0]:
                 raise RefimplError(f"smoothing must be at least {GRID[0]:g}, not {smoothing:g}")
-        return PenalisedResult.from_model(self, smoothing)
+        settings = Settings(
+            smoothing, check_integer(ar_order, "ar_order"), check_flag(temper, "temper")
+        )
+        return PenalisedResult.from_model(self, settings)
 
     def fit_local_linear(
         self,

@@ -54,6 +54,53 @@ def variable_among_the_regressors(rng: Generator) -> Values:
     return {"response": y, "regressors": x, "functional_variable": u}
 
 
+def _own_term(rng: Generator, other_level: float) -> Values:
+    """u is the first regressor, with a mean well above zero, and one point is zero itself."""
+    x = rng.uniform(-1, 1, (120, 2)) + np.array([0.5, other_level])
+    u = x[:, 0]
+    y = np.sin(2 * u) * (u + x[:, 1] - other_level) + 0.1 * rng.standard_normal(120)
+    return {"response": y, "regressors": x, "functional_variable": u, "points": [-0.25, 0, 1]}
+
+
+@rule(FIT)
+def papers_form(rng: Generator) -> Values:
+    """Where u is a regressor and the data lie around zero, the intercept is constant."""
+    return _own_term(rng, 0.5)
+
+
+@rule(FIT)
+def regressor_far_from_zero(rng: Generator) -> Values:
+    """The papers' form needs zero in the range of every regressor, and not only of u."""
+    return _own_term(rng, 3)
+
+
+@rule(FIT)
+def share_of_at_most_one(rng: Generator) -> Values:
+    """α is at most 1, though an oversmoothed curve's departure would bear out more."""
+    return {**_sample(rng, np.sin(3 * np.linspace(-1, 1, 120)), 0.05), "smoothing": 1.0}
+
+
+@rule(FIT)
+def share_of_at_least_zero(rng: Generator) -> Values:
+    """α is at least 0, though rows left out contradict the curves."""
+    turning = np.linspace(-1, 1, 120) // 0.2 % 2
+    return {**_sample(rng, turning, 0.05), "smoothing": 0.01}
+
+
+@rule(FIT)
+def bands_of_a_short_sample(rng: Generator) -> Values:
+    """The robust bands' λ is no less than the grid's least point."""
+    return _sample(rng, np.sin(3 * np.linspace(-1, 1, 24)), 0.3)
+
+
+@rule(FIT)
+def leverage_in_the_bands(rng: Generator) -> Values:
+    """In the robust bands a leverage counts as 0.75 at most."""
+    sample = _sample(rng, np.sin(3 * np.linspace(-1, 1, 120)), 0.3)
+    sample["functional_variable"][-1] = 2
+    return {**sample, "points": [0, 2]}
+
+
 @rule(FORECAST)
 def clipped(rng: Generator) -> Values:
     """Under "clip" the functions are taken at the nearest end, and the lags stay as they are."""
