@@ -1,14 +1,15 @@
 """The real series of the accuracy benchmark. They are read from their packages when it runs.
 
-The penalised fit was developed on ``SERIES``. ``HELD_OUT`` only confirms it, and follows a rule:
+The penalised fit was developed on ``SERIES``. ``HELD_OUT`` follows a rule:
 each time series data set of 70 rows or more in R's datasets, MASS, tseries, forecast, lmtest and
 urca, and in statsmodels, that is neither read for ``SERIES`` nor a copy of another. A table gives
 its first and last series, not counting dates, dummies and differences of another column. A series
-with holes gives its longest stretch without one.
+with holes gives its longest stretch without one. ``LAST`` was fixed once the method was final: the
+second and third series of those tables in R, where they are not the last.
 """
 
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -60,15 +61,22 @@ _COLUMNS = {
         "UKconsumption": "cons price",
     },
 }
-_HELD_OUT_IN_R = [
-    *((package, name, name) for package, names in _WHOLE.items() for name in names.split()),
-    *(
-        (package, name, f"{name}[, '{column}']")
-        for package, tables in _COLUMNS.items()
-        for name, columns in tables.items()
-        for column in columns.split()
-    ),
-]
+_MIDDLE_COLUMNS = {
+    "tseries": {"NelPlo": "ip gnp.nom", "USeconomic": "log(GNP) rs", "tcmd": "tcm3yd tcm5yd"},
+    "lmtest": {"moneydemand": "logYp Rs", "unemployment": "m p", "valueofstocks": "MB RTPD"},
+    "urca": {
+        "finland": "lny lnmr",
+        "nporg": "gnp.n gnp.pc",
+        "Raotbl1": "ksa r3m",
+        "Raotbl2": "m2p mbp",
+        "Raotbl3": "li",
+        "Raotbl4": "can den",
+        "Raotbl5": "nor swe",
+        "Raotbl6": "pgnp ulc",
+        "Raotbl7": "p gdp",
+        "UKconsumption": "inc",
+    },
+}
 _HELD_OUT_IN_STATSMODELS = [
     ("co2", "co2"),
     ("elec_equip", "STS.M.I7.W.TOVT.NS0016.4.000"),
@@ -82,6 +90,19 @@ def rscript(*arguments: object, values: Vector | None = None) -> Vector:
     command = ["Rscript", str(Path(__file__).with_name("accuracy.R")), *map(str, arguments)]
     text = "" if values is None else "\n".join(map(repr, values.tolist()))
     return np.array(subprocess.check_output(command, input=text, text=True).split(), dtype=float)
+
+
+def _from_r(places: Iterable[tuple[str, str, str]]) -> dict[str, Callable[[], Data]]:
+    return {f"{each[0]}: {each[2]}": partial(rscript, "series", *each) for each in places}
+
+
+def _from_tables(chosen: dict[str, dict[str, str]]) -> dict[str, Callable[[], Data]]:
+    return _from_r(
+        (package, name, f"{name}[, '{column}']")
+        for package, tables in chosen.items()
+        for name, columns in tables.items()
+        for column in columns.split()
+    )
 
 
 def _statsmodels(name: str, column: str) -> Data:
@@ -100,7 +121,7 @@ def _river(column: str) -> Data:
 
 
 SERIES: dict[str, Callable[[], Data]] = {
-    **{f"{each[0]}: {each[2]}": partial(rscript, "series", *each) for each in _IN_R},
+    **_from_r(_IN_R),
     **{
         f"statsmodels: {column}": partial(_statsmodels, "macrodata", column)
         for column in ("infl", "realinv", "unemp")
@@ -112,9 +133,18 @@ SERIES: dict[str, Callable[[], Data]] = {
     **{f"refimpl: {c}": partial(_river, c) for c in ("flow.jok", "flow.vat", "prec", "temp")},
 }
 HELD_OUT: dict[str, Callable[[], Data]] = {
-    **{f"{each[0]}: {each[2]}": partial(rscript, "series", *each) for each in _HELD_OUT_IN_R},
+    **_from_r((package, name, name) for package in _WHOLE for name in _WHOLE[package].split()),
+    **_from_tables(_COLUMNS),
     **{
         f"statsmodels: {name}, {column}": partial(_statsmodels, name, column)
         for name, column in _HELD_OUT_IN_STATSMODELS
     },
 }
+LAST = _from_tables(_MIDDLE_COLUMNS)
+# For a VFCAR: the two series that a table gives, where they cover the same times.
+PAIRS = [
+    list(_from_tables({package: {name: columns}}))
+    for package, tables in _COLUMNS.items()
+    for name, columns in tables.items()
+    if " " in columns and name not in ("NelPlo", "nporg")
+]
