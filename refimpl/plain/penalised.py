@@ -149,8 +149,9 @@ def left_out(resid: Vector, rows: Matrix) -> Vector:
     """
     errors = []
     for own, block in zip(np.array_split(resid, 10), np.array_split(rows, 10), strict=True):
-        others = (1 + 1e-12) * np.eye(rows.shape[1]) - block.T @ block
-        errors.append(own + block @ np.linalg.solve(others, block.T @ own))
+        others = np.eye(rows.shape[1]) - block.T @ block
+        change = scipy.linalg.lstsq(others, block.T @ own, RANK_CUTOFF, lapack_driver="gelsy")[0]
+        errors.append(own + block @ change)
     return np.concatenate(errors)
 
 
