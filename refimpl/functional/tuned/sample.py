@@ -28,7 +28,8 @@ class Sample:
     @classmethod
     def of(cls, response: Array, regressors: Array, u: Array) -> Self:
         """From finite float64 arrays, which are not checked. A vector becomes one column."""
-        return cls(*(each.reshape(len(each), -1) for each in (response, regressors, u)))
+        y, x, z = (each.reshape(len(each), -1) for each in (response, regressors, u))
+        return cls(y, x, z)
 
     def __len__(self) -> int:
         return len(self.response)
