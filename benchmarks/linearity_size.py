@@ -18,7 +18,7 @@ import numpy as np
 import refimpl as ri
 from refimpl.core.types import Array, Matrix
 
-BURN_IN, REPLICATIONS = 200, 99
+BURN_IN, REPLICATIONS, LENGTHS = 200, 99, (100, 250, 1000)
 
 
 @dataclass(frozen=True)
@@ -122,17 +122,19 @@ def show(*cells: str) -> None:
     print("|", " | ".join(cells), "|", flush=True)
 
 
-def robust(count: int) -> None:
+def robust(count: int, only: Sequence[str]) -> None:
     """The robust test at three lengths: on the linear processes, and with a threshold."""
-    lengths = (100, 250, 1000)
-    show("Process", *(f"n = {n:,}" for n in lengths))
-    for name in [*CHANGING, *THRESHOLDS]:
-        share = count // 4 if name in THRESHOLDS else count
-        show(name, *(rate(sup_tests(models(name, n, share), robust=True)) for n in lengths))
-    pairs = sup_tests(models("GARCH", 100, count // 2), alternative=3, robust=True)
-    show("GARCH, 1 against 3", rate(pairs))
-    trials = (models("strong threshold, GARCH", n, count // 2) for n in lengths)
-    show("2 against 3", *(rate(sup_tests(each, null=2, robust=True)) for each in trials))
+    rows: dict[str, tuple[str, int, Sequence[int], dict[str, int]]] = {
+        **{name: (name, count, LENGTHS, {}) for name in CHANGING},
+        **{name: (name, count // 4, LENGTHS, {}) for name in THRESHOLDS},
+        "1 against 3": ("GARCH", count, LENGTHS[:1], {"alternative": 3}),
+        "2 against 3": ("strong threshold, GARCH", count, LENGTHS[:2], {"null": 2}),
+    }
+    show("Process", "Series", *(f"n = {n:,}" for n in LENGTHS))
+    for row in only or rows:
+        name, series, lengths, options = rows[row]
+        tests = (sup_tests(models(name, n, series), robust=True, **options) for n in lengths)
+        show(row, f"{series:,}", *map(rate, tests))
 
 
 def options(count: int) -> None:
@@ -180,10 +182,14 @@ def delays(count: int) -> None:
 
 
 if __name__ == "__main__":
-    tables = {each.__name__: each for each in (robust, compare, delays, options)}
+    others = {each.__name__: each for each in (compare, delays, options)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=tables)
+    parser.add_argument("table", choices=["robust", *others])
     parser.add_argument("--series", type=int, default=1000)
+    parser.add_argument("--only", nargs="+", default=(), help="rows of the table robust")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ri.RefimplWarning)
-    tables[arguments.table](arguments.series)
+    if arguments.table == "robust":
+        robust(arguments.series, arguments.only)
+    else:
+        others[arguments.table](arguments.series)
