@@ -36,12 +36,11 @@ def wild_bootstrap_test(
         trials = [(null.model, null.sample)]
     largest = np.array([_largest(hypotheses, null, each, draws, progress) for _, each in trials])
     if np.isinf(largest[:, 0]).all():
+        held = ", while the null's threshold stays where it is" * (hypotheses.null == 2)
         raise NoThresholdError(
             f"the robust test finds no way to split {rows} rows into "
             f"{COUNTS[hypotheses.alternative]}, each with its share (trim={hypotheses.trim:g}), "
-            "more rows than coefficients, and regressors that are not collinear"
-            + ", while the null's threshold stays where it is"
-            * (hypotheses.null == 2)
+            f"more rows than coefficients, and regressors that are not collinear{held}"
         )
     top, winner = largest.max(axis=0), trials[int(largest[:, 0].argmax())][0]
     return hypotheses.result("Robust sup-LM test", float(top[0]), top[1:], winner)
@@ -69,10 +68,8 @@ def _largest(
     """At one delay, of the data and each draw. It is -inf if no threshold is admissible."""
     order = np.argsort(sample.state, kind="stable")
     sample = sample.with_regimes(hypotheses.alternative).arranged()
-    own, regime = (
-        sample.regressors[:, list(sample.columns[0])],
-        regime_of(sample.state, null.thresholds),
-    )
+    own = sample.regressors[:, list(sample.columns[0])]
+    regime = regime_of(sample.state, null.thresholds)
     held = sample.with_regimes(hypotheses.null).design(regime)
     cut = int(np.sum(regime == 0)) if hypotheses.null == 2 else None
     resid, columns = null.resid[order], draws.T[order]
