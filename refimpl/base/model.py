@@ -143,8 +143,9 @@ class Model:
             index = self.data.index[self.sample_times(len(values))]
         elif index is None:
             index = self.data.index[len(self.data) - len(values) :]
-        frame = pd.DataFrame(values.reshape(len(index), -1), index=index, columns=self.data.columns)
-        return frame.iloc[:, 0] if self.univariate else frame
+        if self.univariate:
+            return pd.Series(values.reshape(-1), index=index, name=self.data.columns[0])
+        return pd.DataFrame(values.reshape(len(index), -1), index=index, columns=self.data.columns)
 
     def extend(self, name: str, future: Mapping[str, Data], steps: int, delay: int = 0) -> Matrix:
         """An outside series followed by its future values, as far as a forecast reads it.

@@ -5,7 +5,7 @@ behaviour of R's KernSmooth.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,20 +34,10 @@ def exact_window(
 
 
 def local_polynomial(
-    x: Vector,
-    y: Vector,
-    points: Vector,
-    bandwidth: float | Vector,
-    *,
-    kernel: str = "gaussian",
-    degree: int = 1,
-    derivative: int = 0,
+    x: Vector, y: Vector, points: Vector, bandwidth: float | Vector, **smoother: Any
 ) -> tuple[Vector, Mask]:
     """The estimate at each point, and whether its window is deficient."""
-    windows = [
-        exact_window(x, point, h, kernel=kernel, degree=degree, derivative=derivative)
-        for point, h in np.broadcast(points, bandwidth)
-    ]
+    windows = [exact_window(x, at, h, **smoother) for at, h in np.broadcast(points, bandwidth)]
     return np.array([w.influence @ y for w in windows]), np.array([w.deficient for w in windows])
 
 

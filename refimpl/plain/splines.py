@@ -11,11 +11,12 @@ import numpy as np
 
 from . import arma
 from .bases import bsplines, by_term, place_knots, truncated_powers
-from .forecasting import Forecast, average, iterate, within_range
+from .forecasting import Forecast, average, iterate
+from .functional import predictor, sample
 from .linear import yule_walker_precision
 from .local import robust_limits
 from .regression import RANK_CUTOFF, column_scale, least_squares, log_likelihood, score
-from .series import Array, Matrix, Model, Vector, first_row, regressors, variable_values
+from .series import Array, Matrix, Model, Vector
 
 
 class Basis(NamedTuple):
@@ -151,14 +152,12 @@ def forecast(
     y: Matrix, model: Model, basis: Bases, fitted: SplineFit, shocks: Array, outside: str = "clip"
 ) -> Forecast:
     """Section 3.2: each path's shocks, (path, step), drive the AR errors, and those the series."""
-    start, n = first_row(model), len(y)
-    u = variable_values(y, model.variable, start, n)
-    errors = y[start:, 0] - design(regressors(y, model, start, n), u, basis) @ fitted.coefficients
+    response, x, u = sample(y, model)
+    errors = response - design(x, u, basis) @ fitted.coefficients
 
-    def step(past: Matrix) -> tuple[Vector, bool]:
-        t = len(past)
-        point, left = within_range(variable_values(past, model.variable, t, t + 1), u, outside)
-        return design(regressors(past, model, t, t + 1), point, basis) @ fitted.coefficients, left
+    def functions(point: Vector) -> Matrix:
+        return (function_weights(point, x.shape[1], basis) @ fitted.coefficients)[None]
 
+    step = predictor(model, functions, u, outside)
     ahead = [arma.future_errors(errors, fitted.noise, fitted.ar, u[:0], own) for own in shocks]
     return average((iterate(step, y, own) for own in ahead), outside)

@@ -7,19 +7,9 @@ from typing import TypeAlias, cast
 import numpy as np
 import scipy
 
-from . import threshold
+from . import regression, threshold
 from .linearity import TabulatedTest
-from .regression import (
-    RANK_CUTOFF,
-    BootstrapTest,
-    Regression,
-    bootstrap_pvalue,
-    column_scale,
-    first_lowest,
-    least_squares,
-    log_variance,
-    rank,
-)
+from .regression import BootstrapTest, Regression, column_scale, least_squares, log_variance, rank
 from .series import Integers, Matrix, Model, Vector, first_row
 from .threshold_paths import next_mean
 
@@ -77,7 +67,7 @@ def best_fit(
     """The first model with the least S, its thresholds and its fit. None if none is admissible."""
     found = [(m, threshold.search(y, m, regimes, trim=trim, sequential=sequential)) for m in models]
     fits = [(m, r, threshold.fit(y, m, r).regression) for m, r in found if r is not None]
-    return fits[first_lowest(np.array([fit.ssr for *_, fit in fits]))] if fits else None
+    return fits[regression.first_lowest(np.array([fit.ssr for *_, fit in fits]))] if fits else None
 
 
 def sup_test(
@@ -110,14 +100,14 @@ def sup_test(
         if np.all(np.abs(series[times] - centre) <= 1000 * spread):
             replicates.append(statistic(series))
     observed, kept = statistic(y), np.array([each for each in replicates if not np.isnan(each)])
-    return BootstrapTest(observed, kept, bootstrap_pvalue(observed, kept))
+    return BootstrapTest(observed, kept, regression.bootstrap_pvalue(observed, kept))
 
 
 def score_basis(held: Matrix, added: Matrix, resid: Matrix) -> Matrix:
     """An orthonormal basis of the scores G: each residual times what each added regressor adds."""
     new = least_squares(held, np.linalg.qr(added)[0]).resid  # QR frees it of levels and units.
     scores = np.hstack([new * e[:, None] for e in np.linalg.qr(resid)[0].T])
-    return np.asarray(scipy.linalg.orth(scores, rcond=RANK_CUTOFF))
+    return np.asarray(scipy.linalg.orth(scores, rcond=regression.RANK_CUTOFF))
 
 
 def robust_sup_test(
@@ -140,7 +130,7 @@ def robust_sup_test(
                 trials.append((np.sum((m @ score_basis(design, added, resid)) ** 2, 1), model))
     top = np.max([statistics for statistics, _ in trials], axis=0)
     winner = next(model for statistics, model in trials if statistics[0] == top[0])
-    return BootstrapTest(top[0], top[1:], bootstrap_pvalue(top[0], top[1:])), winner
+    return BootstrapTest(top[0], top[1:], regression.bootstrap_pvalue(top[0], top[1:])), winner
 
 
 def critical_value(level: float) -> float:

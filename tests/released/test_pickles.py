@@ -20,6 +20,9 @@ with zipfile.ZipFile(Path(__file__).parent / "0.1.0/results.zip") as archive:
 each_result = pytest.mark.parametrize("name", sorted({Path(name).stem for name in FILES}))
 # Text for people, which a release may word anew.
 WORDED = {"notes", "notes/", "title", "setting"}
+# Release 0.1.0 split equal changes of rounded data. These outputs were wrong for that reason: the
+# first is computed on demand, and the others at the fit.
+CORRECTED = {"analysis": ("linearity_test", "mean_square_errors", "vmtar")}
 
 
 def assert_holds(now, then, where, tolerance):
@@ -55,7 +58,7 @@ def assert_gives_what_it_gave(program, name, result, tolerance, *, skip=()):
 @each_result
 def test_a_pickled_result_gives_what_it_gave(program, name):
     result = pickle.loads(FILES[f"{name}.pickle"])
-    assert_gives_what_it_gave(program, name, result, 1e-8)
+    assert_gives_what_it_gave(program, name, result, 1e-8, skip=CORRECTED.get(name, ())[:1])
     assert repr(pickle.loads(pickle.dumps(result))).split(" at 0x")[0] in repr(result)
 
 
@@ -63,7 +66,8 @@ def test_a_pickled_result_gives_what_it_gave(program, name):
 def test_the_same_call_gives_the_same_numbers(program, name):
     """To the precision of SciPy's optimisers, whose last steps change between its versions."""
     result = program.RESULTS[name]()
-    assert_gives_what_it_gave(program, name, result, 1e-4, skip=("plot", "summary"))
+    skip = ("plot", "summary", *CORRECTED.get(name, ()))
+    assert_gives_what_it_gave(program, name, result, 1e-4, skip=skip)
 
 
 def test_the_comparison_can_fail():
