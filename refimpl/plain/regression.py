@@ -86,13 +86,10 @@ def pseudo_inverse(design: Matrix) -> tuple[Matrix, int]:
 
 
 def coefficient_covariance(design: Matrix, fit: Regression, kind: str) -> Matrix:
-    """By equation, then coefficient: "classical", or the sandwiches "hc0", "hc1" and "robust".
-
-    The last is HC3 of MacKinnon and White (1985).
-    """
+    """By equation and coefficient: "classical", or a sandwich: "hc0", "hc1", "robust" (HC3)."""
     inverse, resid = fit.root @ fit.root.T, fit.resid.reshape(len(design), -1)
     if kind == "classical":
-        return np.kron(fit.covariance, inverse)
+        return np.asarray(np.kron(fit.covariance, inverse))
     if kind == "robust":
         resid = resid / (1 - np.sum((design @ fit.root) ** 2, axis=1, keepdims=True))
     influence = np.hstack([design @ inverse * e[:, None] for e in resid.T])
@@ -127,7 +124,7 @@ def log_variance(resid: Array) -> float:
 def is_singular(resid: Matrix, response: Matrix) -> bool:
     """Whether some mix of the series is fitted exactly: its residuals are only rounding."""
     spread = np.ptp(response, axis=0) * np.sqrt(len(response))
-    return not spread.all() or np.linalg.norm(resid / spread, -2) <= RANK_CUTOFF
+    return not spread.all() or bool(np.linalg.norm(resid / spread, -2) <= RANK_CUTOFF)
 
 
 def log_likelihood(resid: Array) -> float:

@@ -148,7 +148,9 @@ class ThresholdResult(ThresholdPaths):
         label, height = "chosen" if self.search else "given", self.ssr
         if self.search and self.objective == "likelihood":
             label, height = "chosen by the likelihood, drawn as an SSR", profile.iloc[:, -1].min()
-        return plot_search(self.threshold_values, self.thresholds, profile, height, label)
+        values = self._with_holes(self.threshold_values.to_frame())[:, 0]
+        state = pd.Series(values, self.model.data.index[-len(values) :], name=str(self.model.state))
+        return plot_search(state, self.thresholds, profile, height, label)
 
     def summary(self) -> Summary:
         model = self.model

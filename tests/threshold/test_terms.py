@@ -50,6 +50,12 @@ def test_time_goes_on_from_the_fits_origin(family, table):
         assert_allclose(np.ravel(fit.forecast(1, history=history).mean), expected[row - 2])
 
 
+def test_the_plot_of_a_search_draws_no_line_across_a_hole(table):
+    y = table["a"].where(np.arange(120) != 50)
+    in_time = ri.TAR(y, missing="skip").fit().plot_search().axes[0].lines[0]
+    assert np.flatnonzero(np.isnan(in_time.get_ydata())).tolist() == [49, 50]
+
+
 def test_orders_and_delays_are_compared_on_the_rows_that_all_can_use(table):
     y = table[["a"]].copy()
     y.iloc[[30, 70]] = np.nan
