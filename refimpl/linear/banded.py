@@ -23,7 +23,9 @@ def moments(ar: Vector, ma: Vector) -> tuple[Vector, Vector]:
     filtered[: q + 1] = np.correlate(theta, psi, "full")[q:]
     cells, lags = _equations(p)
     left = np.bincount(cells, phi[lags]).reshape(p + 1, p + 1)
-    return np.linalg.solve(left, filtered[: p + 1]), filtered
+    *_, gamma, failed = scipy.linalg.lapack.dgesv(left, filtered[: p + 1])
+    _check(failed)
+    return gamma, filtered
 
 
 @lru_cache(maxsize=4)
@@ -60,9 +62,13 @@ def _factor(ar: Vector, ma: Vector, rows: int) -> Matrix:
     """The lower Cholesky factor: entry (k, t) is its cell (t + k, t)."""
     band = covariance_band(ar, ma, rows).T
     factor, failed = scipy.linalg.lapack.dpbtrf(band, lower=1, overwrite_ab=1)
+    _check(failed)
+    return np.asarray(factor)
+
+
+def _check(failed: int) -> None:
     if failed:
         raise np.linalg.LinAlgError("the covariance is singular to rounding")
-    return np.asarray(factor)
 
 
 def _solve(factor: Matrix, right: Matrix) -> Matrix:
@@ -71,8 +77,17 @@ def _solve(factor: Matrix, right: Matrix) -> Matrix:
 
 def innovations(columns: Matrix, ar: Vector, ma: Vector) -> tuple[Matrix, float]:
     """Each column's one-step errors over their deviations, and the covariance's log determinant."""
-    factor = _factor(ar, ma, len(columns))
-    return _solve(factor, transformed(columns, ar)), 2 * float(np.log(factor[0]).sum())
+    z, lapack = transformed(columns, ar), scipy.linalg.lapack
+    if len(ar) > 2 or len(ma) != 1 or len(z) < 2:
+        factor = _factor(ar, ma, len(z))
+        return _solve(factor, z), 2 * float(np.log(factor[0]).sum())
+    # The commonest orders give three diagonals, whose own factorisation is several times as fast.
+    band = covariance_band(ar, ma, len(z))
+    variances, band[:-1, 1], failed = lapack.dpttrf(band[:, 0], band[:-1, 1])
+    _check(failed)
+    raw = lapack.dtbtrs(band.T, z, uplo="L", diag="U", overwrite_b=1)[0]
+    raw *= 1 / np.sqrt(variances)[:, None]
+    return raw, float(np.log(variances).sum())
 
 
 def moving_average_ahead(values: Vector, ar: Vector, ma: Vector) -> tuple[Vector, Matrix]:
@@ -142,6 +157,5 @@ class HoleDummies:
         lu, _, x, failed = scipy.linalg.lapack.dgbsv(
             width, width, matrix.reshape(self._size, -1).T, right, overwrite_ab=1, overwrite_b=1
         )
-        if failed:
-            raise np.linalg.LinAlgError("the covariance is singular to rounding")
+        _check(failed)
         return z, x[self._rows], float(np.log(np.abs(lu[2 * width])).sum())

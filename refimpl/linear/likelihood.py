@@ -126,4 +126,6 @@ def _residual_weights(left: Matrix, right: Matrix) -> Vector:
     if left.shape[1] == 1:
         return np.ones(1)
     products = left[:, 1:].T @ right
+    if len(products) == 1:
+        return np.array([1.0, -products[0, 0] / products[0, 1]])
     return np.concatenate(([1.0], -np.linalg.solve(products[:, 1:], products[:, 0])))

@@ -105,4 +105,4 @@ def check_orders(order: Any, seasonal_order: Any) -> Orders:
             f"seasonal_order reaches back {max(seasonal) * period:,} rows, and the most is "
             f"{_LONGEST_LAG:,}: for so long a season, pass sines and cosines as exog"
         )
-    return Orders(*numbers, *seasonal, period)
+    return Orders._make([*numbers, *seasonal, period])

@@ -54,7 +54,7 @@ def autocovariances(ar: Vector, ma: Vector, n: int) -> Vector:
         for i in range(1, p + 1):
             left[k, abs(k - i)] -= ar[i - 1]
         right[k] = theta[k:] @ psi[: len(theta[k:])]
-    return np.linalg.solve(left, right)[:n]
+    return np.asarray(np.linalg.solve(left, right)[:n], dtype=float)
 
 
 def contrasts(columns: Matrix, arma: Vector, order: Sequence[int]) -> tuple[Matrix, Matrix]:
@@ -133,7 +133,7 @@ def covariance(y: Vector, x: Matrix, arma: Vector, order: Sequence[int], method:
     for (i, a), (j, b) in product(enumerate(np.diag(steps)), repeat=2):
         difference = deviance(a + b) - deviance(a - b) - deviance(b - a) + deviance(-a - b)
         hessian[i, j] = difference / (4 * steps[i] * steps[j])
-    return np.linalg.inv(hessian)
+    return np.asarray(np.linalg.inv(hessian), dtype=float)
 
 
 def forecast(e: Vector, arma: Vector, order: Sequence[int], steps: int) -> tuple[Vector, Vector]:

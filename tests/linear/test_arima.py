@@ -12,7 +12,7 @@ from scipy.optimize import minimize, minimize_scalar
 import refimpl as ri
 from refimpl.linear.likelihood import Likelihood
 from refimpl.linear.orders import Orders
-from refimpl.linear.search import maximise
+from refimpl.linear.search import maximise, stationary
 from refimpl.plain import arima
 
 NOISE = np.random.default_rng(0).standard_normal(200)
@@ -222,3 +222,16 @@ def test_an_integrated_forecast_assumes_nothing_about_the_level():
     # Changes of 0 and 1 in an MA(1) with θ = 1/2 predict a next change of 10/21.
     fit = ri.ARIMA(1e6 + np.array([0.0, 0.0, 1.0]), (0, 1, 1)).fit(fixed=[0.5])
     assert_allclose(fit.forecast().mean - 1e6, [1 + 10 / 21], atol=1e-9)
+
+
+def test_a_start_that_is_not_stationary_is_damped():
+    start = stationary(np.array([2.0, 0.3, 0.5]), Orders(1, 0, 1, 1, 0, 0, 4))
+    assert_allclose(start, [0.99, 0.3, 0.5])
+
+
+def test_a_thorough_search_finds_the_hill_across_a_common_root():
+    # A slow cycle under noise: from roots that cancel near -0.8, a climb stays on that side.
+    y = NOISE + 0.4 * np.sin(np.arange(200) / 15)
+    likelihood, start = exact(y, Orders(2, 0, 2)), np.array([-0.8, 0.0, 0.8, 0.0])
+    near, far = (maximise(likelihood, [start], thorough=each)[0] for each in (False, True))
+    assert likelihood.deviance(far) < likelihood.deviance(near) - 1 / 200
