@@ -173,7 +173,7 @@ def regimes(options: argparse.Namespace) -> Iterator[Row]:
     for name, (threshold, process) in BY_REGIME.items():
         if options.only in name:
             rng = np.random.default_rng(options.seed)
-            series = process.series(rng, options.series or 1000)
+            series = process.series(rng, options.series or 600)
             given = {"by_regime": True, "refits": options.refits}
             scores = np.array([score(process, y, rng, **given) for y in series])
             calm = series[:, -1, 0] <= threshold

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from refimpl.base.model import Model
-from refimpl.base.refitting import refitted_forecasts
+from refimpl.base.refitting import widened
 from refimpl.core.checks import check_choice, check_flag, check_integer, generator
 from refimpl.core.criteria import gaussian_log_likelihood
 from refimpl.core.diagnostics import autocorrelations
@@ -19,7 +19,6 @@ from refimpl.core.time_index import forecast_index, future_index
 from refimpl.core.types import Array, Data, Integers, Labelled, Matrix, Seed
 from refimpl.forecasting import engine, rebuilding
 from refimpl.forecasting.forecast import RUNAWAY, Forecast
-from refimpl.plain.forecasting import widen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -147,8 +146,8 @@ class Result(Summarised):
             draws = engine.Draws(method, paths, steps, seed, indices, by_regime, refits > 0)
             run = self._simulate(model, future, draws, outside)
             if refits:
-                shifts, spreads = refitted_forecasts(self, model, future, draws, outside, refits)
-                run, used = replace(run, paths=widen(run.paths, shifts, spreads)), len(shifts)
+                wider, used = widened(self, run.paths, model, future, draws, outside, refits)
+                run = replace(run, paths=wider)
             se = run.paths.std(axis=0, ddof=1) if len(run.paths) > 1 else None
         else:
             run = self._point_forecast(model, steps, future, method, outside)

@@ -1,5 +1,7 @@
 """Forecasts by regime, and intervals that allow for error in the estimates."""
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import refimpl as ri
 from refimpl.forecasting import rebuilding
 from refimpl.plain import forecasting, linear
+from refimpl.threshold.dynamics import Dynamics
 from refimpl_validation import samples
 from refimpl_validation.operations.uncertainty import REGIME_FORECAST
 
@@ -134,6 +137,27 @@ def test_failed_refits_are_counted_then_warned_of_then_refused():
         run(3)
     with pytest.raises(ri.RefimplError, match="21 of 40 refits failed"):
         run(21)
+
+
+@pytest.mark.filterwarnings("ignore::refimpl.RefimplWarning")
+def test_a_few_runaway_paths_do_not_move_the_interval():
+    errors = np.random.default_rng(2).standard_normal(149)
+    y = ri.simulate_threshold(150, [[0.3]], [], errors=errors)
+    fit = ri.TAR(y, 1).fit(thresholds=[0])
+    # A third regime, which the data never reach and which explodes.
+    steep = np.array([*fit._coefficients, [[0.0], [30.0]]])
+
+    class Unstable(ri.TARResult):
+        def _process(self, model, steps, future):
+            limits = np.array([0, y.max() + 0.2])
+            dynamics = Dynamics(model.terms, model.state, limits, steep)
+            return dynamics.process(model.values[-1:], None, None, len(model.data))
+
+    unstable = Unstable(**{each.name: getattr(fit, each.name) for each in fields(fit)})
+    found = unstable.forecast(6, **DRAW, refits=20)
+    assert found.mean.iloc[-1] > 100
+    usual = fit.forecast(6, **DRAW, refits=20).interval(0.8)
+    np.testing.assert_allclose(found.interval(0.8), usual, atol=0.3)
 
 
 def test_an_unstable_fit_reports_its_failed_refits():
