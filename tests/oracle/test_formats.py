@@ -91,6 +91,14 @@ def test_export_leaves_out_what_cannot_be_judged_and_overwrites_nothing(tmp_path
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
 
 
+def test_export_keeps_every_case_whatever_the_order_of_the_ids(tmp_path):
+    ids = ["basis.knots/fresh/plain-1", "ar.fit/fresh/plain-1", "basis.knots/fresh/plain-2"]
+    manifest = export(tmp_path, seed=0, ids=ids)
+    lines = (tmp_path / "basis.knots.jsonl").read_text().splitlines()
+    assert [json.loads(line)["id"] for line in lines] == ids[::2]
+    assert manifest["operations"]["basis.knots"]["cases"] == 2
+
+
 def test_the_page_has_every_operation_input_and_output():
     sections = {part.split("\n")[0]: part for part in operations_page().split("\n## ")}
     for name, operation in catalogue().items():

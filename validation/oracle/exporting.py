@@ -79,7 +79,9 @@ def _write(
     folder: Path, cases: Sequence[OracleCase], selection: Selection, progress: bool
 ) -> dict[str, Any]:
     entries, left_out = {}, {}
-    bar = tqdm(cases, unit="case", leave=False, disable=not progress)
+    # Ids come in the caller's order, and an operation's file is written once.
+    ordered = sorted(cases, key=lambda case: case.operation)
+    bar = tqdm(ordered, unit="case", leave=False, disable=not progress)
     for name, members in groupby(bar, lambda case: case.operation):
         lines = []
         for case in members:
