@@ -57,9 +57,7 @@ class Stopwatch:
 
     def timings(self, sizes: Sizes) -> Iterator[Timing]:
         """In growing order, until an answer is wrong."""
-        cases = list(sizes.large.values())
-        by_size = max(cases, key=lambda each: each.get(self.dimension, 0))
-        largest = cases[0] if self.dimension == "rows" else by_size
+        largest = max(sizes.large.values(), key=lambda each: each.get(self.dimension, 0))
         # Its sizes and what bounds its cost, but ordinary data and the plainest options.
         wanted = {*sizes.dimensions, *sizes.kept} - {"data"}
         settings = {name: value for name, value in largest.items() if name in wanted}
