@@ -1,4 +1,4 @@
-"""Which files are mutated, and how. The mutations are Cosmic Ray's."""
+"""How a file is mutated. The mutations are Cosmic Ray's."""
 
 import ast
 import hashlib
@@ -10,24 +10,6 @@ from pathlib import Path
 from cosmic_ray.ast import ast_nodes, get_ast
 from cosmic_ray.mutating import mutate_code
 from cosmic_ray.operators.provider import OperatorProvider
-
-FAMILIES = {
-    "plain": " ".join(
-        path.stem for path in sorted(Path(__file__).parents[2].glob("refimpl/plain/[a-z]*.py"))
-    ),
-    "core": "bases criteria diagnostics inference kernels lags least_squares state",
-    "forecasting": "arma_errors engine measures",
-    "functional": "estimators/arranged estimators/backfitting estimators/bandwidths "
-    "estimators/constancy estimators/designs estimators/forecasts estimators/local "
-    "estimators/smoother estimators/spline models/bandwidth_search models/order_search "
-    "models/spline_search tuned/kernel_windows tuned/sample tuned/second_stage tuned/windows",
-    "linear": "autoregression curvature generalised likelihood",
-    "smoothing": "additive_pilot binned exact plug_in",
-    "threshold": "confidence dynamics impulse linearity profile sample search selection "
-    "simulation terms updating",
-    "transfer": "additive breaks noise terms unit_root weights",
-}
-MODULES = [f"{family}/{name}.py" for family, names in FAMILIES.items() for name in names.split()]
 
 # Cosmic Ray would put each of eleven operators in the place of a "+". Most of those, such as
 # ">>" between floats, die of a TypeError and flatter the score, so only the likely slip is kept.

@@ -22,10 +22,10 @@ from typing import Any
 
 import judging
 from judging import Items, Judge, in_fork
-from mutants import FAMILIES, MODULES, Mutant, mutants_of
+from modules import MODULES, TESTS
+from mutants import Mutant, mutants_of
 from report import DETECTED, describe, report
 
-TESTS = ["tests/test_conformance.py", *(f"tests/{family}" for family in FAMILIES)]
 # Imported once, so that no fork pays for them.
 LIBRARIES = (
     "hypothesis.extra.numpy matplotlib.backends.backend_agg matplotlib.figure joblib jsonschema "
