@@ -79,11 +79,20 @@ def _selection(context: Context) -> Verdict:
     assert fit.selection is not None
     ours = {"degree": fit.degree, "knots": len(fit.knots)}
     comparisons = [compare(name, ours[name], paper[name], printed(0)) for name in ours]
+    # The paper does not say what its "residual mean square" is divided by.
+    over_n = fit.selection["aic"]
+    p = [len(fit.model.lags) * (degree + knots - 1) for degree, knots in over_n.index]
+    over_df = over_n - np.log(1 - np.array(p) / fit.nobs)
+    degree, knots = over_df.idxmin()
     tables = {
         "The choice": pd.DataFrame([paper, ours], index=["printed", "ours"])[list(ours)],
-        "Our AIC, with the residual sum of squares over n": fit.selection["aic"].unstack(),
+        "Our AIC, with the residual sum of squares over n": over_n.unstack(),
+        "Over n - p": over_df.unstack(),
     }
-    note = "It does, among the paper's ten candidates, with the residual sum of squares over n."
+    note = (
+        "It does, among the paper's ten candidates, with the residual sum of squares over n. "
+        f"Over n - p it picks degree {degree} with {knots} knots."
+    )
     return judge(comparisons, note=note, tables=tables, finding="reproduced")
 
 
