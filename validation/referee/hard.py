@@ -1,4 +1,4 @@
-"""R cases with a large mean or collinear columns, for the estimators that had none.
+"""R cases with a large mean or collinear columns, for the estimators whose other cases lack them.
 
 The inputs are the first draw of the operation's own generator, from the seed 0.
 """
