@@ -81,7 +81,7 @@ def _selection(context: Context) -> Verdict:
     comparisons = [compare(name, ours[name], paper[name], printed(0)) for name in ours]
     # The paper does not say what its "residual mean square" is divided by.
     over_n = fit.selection["aic"]
-    p = [len(fit.model.lags) * (degree + knots - 1) for degree, knots in over_n.index]
+    p = [len(paper_model().lags) * (degree + knots - 1) for degree, knots in over_n.index]
     over_df = over_n - np.log(1 - np.array(p) / fit.nobs)
     degree, knots = over_df.idxmin()
     tables = {
