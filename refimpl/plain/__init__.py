@@ -5,12 +5,12 @@ arrays, check nothing, and are slow on purpose. In reading order:
 
 series           Lags, the threshold variable, and the description of a model.
 regression       Least squares, its tests, and the information criteria.
-forecasting      Paths, the bootstrap, and the measures of error.
+forecasting      Paths, the bootstrap, linear impulse responses, and the measures of error.
 preparation      Transforms, differences and seasonal means, and the way back.
-linear           AR and VAR, their responses, Yule-Walker, and autocorrelations.
+linear           AR and VAR, Yule-Walker, and autocorrelations.
 linearity        Tests of linearity that need no threshold variable.
 arma             Regression with ARMA errors, by least squares.
-arima            The exact likelihood and the exact forecasts.
+arima            The exact likelihood and forecasts, with seasons and holes.
 threshold        TAR and TVAR: the fit, the search, and the choice of a model.
 threshold_paths  Their forecasts, simulation and impulse responses.
 threshold_tests  Tests against a threshold, and the threshold's confidence set.

@@ -27,8 +27,8 @@ def plot_forecast(
         ahead, last = times[len(past) - 1 :], observed[-1]
         panel.plot(times[: len(past)], observed, color=OBSERVED, lw=1.2, label="observed")
         label = f"{method} forecast"
-        line = {"color": ESTIMATE, "lw": 1.8, "marker": "." if pd.isna(last) else ""}
-        panel.plot(ahead, [last, *mean.iloc[:, column]], label=label, **line)
+        line, marker = [last, *mean.iloc[:, column]], "." if pd.isna(last) else ""
+        panel.plot(ahead, line, color=ESTIMATE, lw=1.8, marker=marker, label=label)
         for rank, (level, band) in enumerate(bands.items()):
             low, high = (
                 [last, *pd.DataFrame(band[end]).iloc[:, column]] for end in ("lower", "upper")

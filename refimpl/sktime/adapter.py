@@ -47,10 +47,8 @@ class Forecaster(BaseForecaster):
         self._past, self._past_X = y.copy(), None if X is None else X.loc[y.index].copy()
         # One seed serves every call, so that a forecast and its intervals share their paths.
         state = self.random_state
-        if isinstance(state, Integral):
-            self._seed = state
-        else:
-            self._seed = int(np.random.default_rng(state).integers(2**63))
+        given = isinstance(state, Integral)
+        self._seed = state if given else int(np.random.default_rng(state).integers(2**63))
         self._estimate()
         return self
 

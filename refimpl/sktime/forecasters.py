@@ -232,7 +232,7 @@ class FCARForecaster(Forecaster):
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
-        return _test_params(estimator="local-constant", fit_options={"kernel": "gaussian"})
+        return _test_params(estimator="local-constant", fit_options={"bandwidth": 100.0})
 
 
 class VFCARForecaster(FCARForecaster):
