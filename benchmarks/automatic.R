@@ -1,21 +1,17 @@
 # For automatic.py. "write FOLDER" saves real series as a publisher would, with dates and empty
-# cells. "forecast PERIOD STEPS" forecasts each column of its input by ets, then by auto.arima.
+# cells. "forecast" reads lines of a period, the steps and a series, and answers each by ets.
 
 arguments <- commandArgs(TRUE)
 if (arguments[1] == "forecast") {
-  period <- as.numeric(arguments[2])
-  steps <- as.numeric(arguments[3])
-  series <- lapply(utils::read.csv(file("stdin")), stats::ts, frequency = period)
-  # ets takes no holes, and a cycle of over 24 only through stlf. auto.arima takes too long there.
-  smoothing <- function(y) {
-    y <- forecast::na.interp(y)
-    forecast::forecast(if (period > 24) forecast::stlm(y) else forecast::ets(y), h = steps)$mean
+  input <- file("stdin", "r")
+  while (length(line <- readLines(input, 1))) {
+    numbers <- scan(text = line, quiet = TRUE)
+    # ets takes no holes, and a cycle of over 24 only through stlm.
+    y <- forecast::na.interp(stats::ts(numbers[-(1:2)], frequency = numbers[1]))
+    fit <- if (numbers[1] > 24) forecast::stlm(y) else forecast::ets(y)
+    cat(forecast::forecast(fit, h = numbers[2])$mean, "\n")
+    flush(stdout())
   }
-  arima <- function(y) {
-    if (period > 24) rep(NaN, steps) else forecast::forecast(forecast::auto.arima(y), steps)$mean
-  }
-  utils::write.table(rbind(sapply(series, smoothing), sapply(series, arima)), na = "nan",
-                     row.names = FALSE, col.names = FALSE)
   quit()
 }
 

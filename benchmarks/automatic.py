@@ -5,12 +5,10 @@ An error is the RMSE over both held-out stretches, each series of a table in uni
 seasonal naive error. Needs R with forecast.
 """
 
-import io
 import json
 import re
 import shlex
 import subprocess
-import sys
 import tempfile
 import time
 from importlib import import_module
@@ -30,6 +28,7 @@ PERIODS = {"hourly-demand": 168, "weekly-co2": 52}
 HORIZONS = {1: 6, 4: 8, 12: 12, 52: 26, 168: 24}
 TAR = "--model tar --lags 2"
 NULL_SERIES = 200
+R = ["Rscript", str(Path(__file__).with_suffix(".R"))]
 
 
 def run(file: Path, flags: str) -> tuple[dict, str]:
@@ -38,13 +37,19 @@ def run(file: Path, flags: str) -> tuple[dict, str]:
     return json.loads(result.stdout) if result.exit_code == 0 else {}, result.stderr
 
 
-def rscript(*arguments: object, text: str = "") -> str:
-    command = ["Rscript", str(Path(__file__).with_suffix(".R")), *map(str, arguments)]
-    return subprocess.check_output(command, input=text, text=True, stderr=subprocess.DEVNULL)
+def ets(session: subprocess.Popen, y: pd.Series, period: int, steps: int) -> list[float]:
+    print(
+        period,
+        steps,
+        *("NA" if np.isnan(each) else each for each in y),
+        file=session.stdin,
+        flush=True,
+    )
+    return [float(each) for each in session.stdout.readline().split()]
 
 
 def write_series(folder: Path) -> None:
-    rscript("write", folder)
+    subprocess.run([*R, "write", folder], check=True)
     load = {
         name: import_module(f"statsmodels.datasets.{name}").load_pandas().data
         for name in ("co2", "elec_equip", "elnino", "macrodata")
@@ -69,7 +74,7 @@ def column(document: dict, name: str, steps: int) -> np.ndarray:
     return np.array([row[name] for row in rows], dtype=float).reshape(-1, steps).T
 
 
-def score(file: Path) -> dict[str, object]:
+def score(file: Path, session: subprocess.Popen) -> dict[str, object]:
     table, lines = ri.read_table(file, missing="skip"), file.read_text().splitlines()
     frequency = getattr(table.index, "freqstr", None) or " "
     period = PERIODS.get(file.stem, {"M": 12, "Q": 4}.get(frequency[0], 1))
@@ -88,8 +93,7 @@ def score(file: Path) -> dict[str, object]:
         )
         inside += list(covered[~np.isnan(observed)])
         found["naive"] = past.ffill().to_numpy()[end - period + np.arange(steps) % period]
-        answer = rscript("forecast", period, steps, text=past.to_csv(index=False, na_rep="NA"))
-        found["ets"], found["auto.arima"] = np.split(np.loadtxt(io.StringIO(answer), ndmin=2), 2)
+        found["ets"] = np.column_stack([ets(session, past[each], period, steps) for each in past])
         if table.shape[1] == 1:
             plain, warning = run(cut, f"{TAR} --steps {steps}")
             flags = re.search(r"To allow for that, give (.*)", warning)
@@ -101,7 +105,6 @@ def score(file: Path) -> dict[str, object]:
     rmse = {name: np.sqrt(np.mean(np.vstack(each) ** 2, axis=0)) for name, each in errors.items()}
     ratios = {name: np.sqrt(np.mean((each / rmse["naive"]) ** 2)) for name, each in rmse.items()}
     facts = {"rows": len(table), "seconds": np.mean(seconds), "covered": np.mean(inside)}
-    print(file.stem, end=" ", file=sys.stderr, flush=True)
     return {**facts, **ratios, "warned": warned, "flags": chosen.get("choice", {}).get("flags")}
 
 
@@ -125,21 +128,30 @@ def false_alarms(file: Path) -> None:
             print(f"{name}, {rows} months: {count} warnings in {NULL_SERIES} series")
 
 
+def summarise(scores: pd.DataFrame) -> None:
+    unseen = scores[~scores.index.isin(DEVELOPMENT)]
+    for title, rows in (("All", scores), ("Not in development", unseen)):
+        for rival in ("naive", "ets"):
+            print(f"{title}, RMSE over {rival}: {geometric(rows['ours'] / rows[rival])}")
+    print(f"95% intervals cover {scores['covered'].mean():.1%}")
+    print("CPU seconds:", scores["seconds"].agg(["median", "max"]).round(1).to_dict())
+    warned = scores[scores["warned"]]
+    for rival in ("tar", "naive"):
+        print(
+            f"TAR as advised, over {rival}: {geometric(warned['cured'] / warned[rival])}",
+            flush=True,
+        )
+
+
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with tempfile.TemporaryDirectory() as name, subprocess.Popen([*R, "forecast"], **pipes) as r:
         write_series(folder := Path(name))
-        scores = pd.DataFrame({file.stem: score(file) for file in sorted(folder.glob("*.csv"))})
-        scores = scores.T.infer_objects()
-        print(scores.drop(columns="naive").to_string(float_format="{:.2f}".format))
-        for title, rows in (("All", scores), ("Not in development", scores.drop(DEVELOPMENT))):
-            print(f"\n{title}: the geometric mean of our RMSE over")
-            for rival in ("naive", "ets", "auto.arima"):
-                print(f"  {rival}: {geometric(rows['ours'] / rows[rival])}")
-        print(f"95% intervals cover {scores['covered'].mean():.1%}")
-        print("CPU seconds:", scores["seconds"].agg(["median", "max"]).round(1).to_dict())
-        warned = scores[scores["warned"]]
-        for rival in ("tar", "naive"):
-            print(f"TAR as advised, over {rival}: {geometric(warned['cured'] / warned[rival])}")
+        found = {}
+        for file in sorted(folder.glob("*.csv"), key=lambda each: each.stem in DEVELOPMENT):
+            found[file.stem] = score(file, r)
+            print(json.dumps({file.stem: found[file.stem]}), flush=True)
+        summarise(pd.DataFrame(found).T.infer_objects())
         false_alarms(folder / "null.txt")
 
 
