@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import refimpl
 from refimpl.cli.console import Refusal, flag, working
 from refimpl.cli.family import Family, Keywords
 from refimpl.cli.values import weights
@@ -85,6 +84,8 @@ def read_columns(
     """Read what these families need. Without any, one series or several will do."""
     import pandas as pd
 
+    from refimpl.files import read_table  # refimpl.read_table would load every family.
+
     chosen = list(reading.get("columns", ()))
     series = [name for keyword in SERIES_KEYWORDS for name in given.get(keyword, ())]
     states = [n for keyword in STATE_KEYWORDS for n in given.get(keyword, ()) if not weights(n)]
@@ -98,7 +99,7 @@ def read_columns(
     if one_series and wanted in ([], ["value"]):
         reading = {"wide": "stack", **reading}
     with working("Reading"):
-        table = refimpl.read_table(file, **{**reading, "columns": None if everything else wanted})
+        table = read_table(file, **{**reading, "columns": None if everything else wanted})
     times = table.attrs.pop("time_columns", [])
     if isinstance(table.index, pd.RangeIndex) and table.index.name is None:
         table.index = pd.RangeIndex(1, len(table) + 1, name="t")

@@ -153,8 +153,10 @@ def fitter(plan: Plan) -> Callable[..., "Result"]:
     """The plan as ``rolling_origin`` takes it. Every keyword there holds all outside columns."""
     import pandas as pd
 
+    nothing = pd.DataFrame()
+
     def fit(past: pd.DataFrame, **outside: pd.DataFrame) -> "Result":
-        return plan.fit(past, next(iter(outside.values()), past.iloc[:, :0]))
+        return plan.fit(past, next(iter(outside.values()), nothing))
 
     return fit
 

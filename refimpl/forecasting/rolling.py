@@ -197,7 +197,7 @@ class _Sample:
         taken, whole = fit.model.outside_series[name], self.outside.get(name)
         if whole is not None and set(taken.columns) <= set(whole.columns):
             whole = whole[taken.columns]
-        if whole is None or not _ends_with(whole.iloc[:end], taken):
+        if whole is None or not _ends_with(whole, end, taken):
             raise RefimplError(
                 f"the model's {name} cannot be continued: pass that series, unchanged, as "
                 f"outside_series={{{name!r}: ...}}"
@@ -232,14 +232,14 @@ class _Entrant:
         return mean, cause, note
 
     def _fit(self, sample: _Sample, end: int) -> Fit:
-        parameters = inspect.signature(self.fitter).parameters
+        parameters = inspect.signature(self.fitter).parameters if sample.outside else {}
         takes_all = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
         wanted = [name for name in sample.outside if takes_all or name in parameters]
         outside = {name: sample.past(name, sample.outside[name], end) for name in wanted}
         fit = self.fitter(sample.past("y", sample.data, end), **outside)
         if not (hasattr(fit, "forecast") and hasattr(fit, "model")):
             raise RefimplError(f"the function must return a fit, not a {type(fit).__name__}")
-        if not _ends_with(sample.data.iloc[:end], fit.model.data):
+        if not _ends_with(sample.data, end, fit.model.data):
             raise RefimplError(
                 "the fit is not of the past that it was given: it must model every column, "
                 "unchanged, up to the origin"
@@ -261,7 +261,9 @@ class _Entrant:
             }
             options["history"] = fit.model.with_data(sample.past("y", sample.data, end), **outside)
         mean = fit.forecast(sample.steps, seed=seed, **options).mean
-        return as_array(mean, "the forecast").reshape(sample.steps, sample.data.shape[1])
+        return as_array(np.asarray(mean), "the forecast").reshape(
+            sample.steps, sample.data.shape[1]
+        )
 
 
 def _entrants(
@@ -280,8 +282,10 @@ def _entrants(
     ]
 
 
-def _ends_with(past: pd.DataFrame, taken: pd.DataFrame) -> bool:
-    return bool(np.array_equal(past.to_numpy()[-len(taken) :], taken.to_numpy(), equal_nan=True))
+def _ends_with(whole: pd.DataFrame, end: int, taken: pd.DataFrame) -> bool:
+    return bool(
+        np.array_equal(whole.to_numpy()[:end][-len(taken) :], taken.to_numpy(), equal_nan=True)
+    )
 
 
 def _guarded(work: Callable[[], Any]) -> tuple[Any, str, str]:
