@@ -111,9 +111,7 @@ class ThresholdModel(ThresholdTests, Generic[Fit]):
         """
         check_choice(criterion, "criterion", (*CRITERIA, "tsay"))
         self._check_options(search, objective, standard_errors)
-        orders, delay = self._orders(regime_orders, criterion), self.state.delay
-        if delays is None:
-            delays = range(min(delay, 1), max(*orders, delay) + 1)
+        orders = self._orders(regime_orders, criterion)
         if regimes is None:
             regimes = self.regimes if criterion == "tsay" else range(1, self.regimes + 1)
         counts = check_candidates(regimes, "regimes", minimum=1)
@@ -124,9 +122,9 @@ class ThresholdModel(ThresholdTests, Generic[Fit]):
                 f"either 2 or 3, not {', '.join(map(str, counts))}"
             )
         by_regime = regime_orders is not None
-        delays = check_candidates(delays, "delays")
-        trials = list_trials(counts, orders, delays, by_regime=by_regime)
+        trials = list_trials(counts, orders, self._delays(delays, max(orders)), by_regime=by_regime)
         if criterion == "tsay":
+            trials = [trial for trial in trials if trial.switches(self)]
             table = linearity_table(self._checked(), trials)
         else:
             scores = trial_scores(self._checked(), trials, criterion, search, objective)

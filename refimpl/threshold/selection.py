@@ -22,7 +22,7 @@ from refimpl.threshold.profile import candidate_cuts
 from refimpl.threshold.sample import fit_regimes
 from refimpl.threshold.search import NoThresholdError, check_search_size, search_thresholds
 from refimpl.threshold.specification import ThresholdSpecification, shared_times
-from refimpl.threshold.terms import NoCoefficientError
+from refimpl.threshold.terms import NoCoefficientError, common_up_to
 
 _LEVEL = 0.05
 _MOST_TRIALS = 20_000
@@ -40,17 +40,21 @@ class Trial:
     def model(self, base: Specification) -> Specification:
         """A common lag is common only in the trials whose regimes all have it."""
         lowest, same = min(self.orders), len(set(self.orders)) == 1
-        common = [
-            each
-            for each in base.specification.get("common", ())
-            if (each <= lowest if isinstance(each, int) else each != "lags" or lowest)
-        ]
+        common = common_up_to(lowest, base.specification.get("common", ()))
         return base.respecified(
             regimes=len(self.orders),
             lags=lowest if same else [range(1, order + 1) for order in self.orders],
             delay=self.delay,
             common=common if len(self.orders) > 1 else None,
         )
+
+    def switches(self, base: ThresholdSpecification) -> bool:
+        """Whether the common terms leave any coefficient to the regimes."""
+        try:
+            self.model(base)
+        except NoCoefficientError:
+            return False
+        return True
 
     def __str__(self) -> str:
         return f"the orders {', '.join(map(str, self.orders))} at delay {self.delay}"

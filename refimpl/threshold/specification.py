@@ -1,6 +1,6 @@
 """The data and the specification of a threshold model, checked and laid out as a regression."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from refimpl.base import Model
 from refimpl.core.checks import (
+    check_candidates,
     check_choice,
     check_integer,
     check_number,
@@ -145,6 +146,12 @@ class ThresholdSpecification(Model):
     def respecified(self, **changes: Any) -> Self:
         """The same data with some keywords changed."""
         return type(self)(self.data, **{**self.specification, **self.outside_series, **changes})
+
+    def _delays(self, delays: int | Iterable[int] | None, order: int) -> tuple[int, ...]:
+        """Those that a selection up to this order tries."""
+        own = self.state.delay
+        default = range(min(own, 1), max(order, own) + 1)
+        return check_candidates(default if delays is None else delays, "delays")
 
 
 def shared_times(models: Sequence[ThresholdSpecification]) -> Integers:

@@ -102,6 +102,15 @@ def plain_common(common: Any) -> tuple[str | int, ...]:
     )
 
 
+def common_up_to(order: int, common: Sequence[str | int]) -> list[str | int]:
+    """What is left of ``common`` where a selection gives a regime the lags 1 to ``order``."""
+    return [
+        each
+        for each in common
+        if (each <= order if isinstance(each, int) else each != "lags" or order)
+    ]
+
+
 def build_terms(
     series: Sequence[Hashable],
     exog_columns: Sequence[Hashable],

@@ -1,6 +1,7 @@
 """STAR and EXPAR: fit one, and select one."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -9,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from refimpl.core.checks import (
-    check_candidates,
     check_choice,
     check_integer,
     check_number,
@@ -22,6 +22,7 @@ from refimpl.core.types import Data, Vector
 from refimpl.plain import transition as definition
 from refimpl.plain.regression import information_criterion
 from refimpl.threshold.specification import shared_times
+from refimpl.threshold.terms import NoCoefficientError, common_up_to
 from refimpl.transition.estimation import LOCATED, SEARCHES, Estimate
 from refimpl.transition.result import TransitionResult
 from refimpl.transition.specification import TransitionSpecification
@@ -77,7 +78,8 @@ class TransitionModel(TransitionSpecification):
         """Fit the order from 1 to ``lags`` and the delay with the lowest criterion.
 
         All are compared on one sample, and the winner is refitted on all of its own. Among equals
-        the lowest order wins, then the shortest delay.
+        the lowest order wins, then the shortest delay. An order that has common terms alone is
+        passed over.
 
         Parameters
         ----------
@@ -89,15 +91,13 @@ class TransitionModel(TransitionSpecification):
         """
         check_choice(criterion, "criterion", CRITERIA)
         check_choice(search, "search", SEARCHES)
-        order, delay = len(self.lags), self.state.delay
-        if self.lags != tuple(range(1, max(order, 1) + 1)):
+        if self.lags != tuple(range(1, max(len(self.lags), 1) + 1)):
             raise RefimplError("select() tries the orders 1 to p: give lags as the number p")
-        if delays is None:
-            delays = range(min(delay, 1), max(order, delay) + 1)
-        delays = check_candidates(delays, "delays")
-        models = {
-            key: self.respecified(lags=key[0], delay=key[1]) for key in product(self.lags, delays)
-        }
+        models = {}
+        for order, delay in product(self.lags, self._delays(delays, len(self.lags))):
+            common = common_up_to(order, self.specification.get("common", ()))
+            with suppress(NoCoefficientError):
+                models[order, delay] = self.respecified(lags=order, delay=delay, common=common)
         times, scores = shared_times(list(models.values())), {}
         for key, model in models.items():
             rows = model.rows(model.sample(times=times))
@@ -107,8 +107,8 @@ class TransitionModel(TransitionSpecification):
             scores[key] = (found.status, score)
         index = pd.MultiIndex.from_tuples(list(scores), names=["lags", "delay"])
         table = pd.DataFrame(list(scores.values()), index=index, columns=["status", criterion])
-        best = dict(zip(index.names, table[criterion].idxmin(), strict=True))
-        return replace(self.respecified(**best).fit(search=search), selection=table)
+        best = min(scores, key=lambda key: scores[key][1])
+        return replace(models[best].fit(search=search), selection=table)
 
     def _check_transition(self, given: Any, name: str) -> Vector:
         values = as_vector([given] if np.isscalar(given) else given, name)

@@ -34,3 +34,9 @@ def test_it_warns_where_linearity_is_never_rejected():
 def test_it_does_not_choose_the_regimes(regimes):
     with pytest.raises(ri.RefimplError, match="not the regimes"):
         ri.TAR(LYNX, 2).select(criterion="tsay", regimes=regimes)
+
+
+def test_an_order_whose_terms_are_all_common_is_passed_over():
+    model = ri.TAR(LYNX, 2, common=["const", 1])
+    fit = model.select(criterion="tsay", delays=[2, 3])
+    assert list(fit.selection.index) == [(2, 2), (2, 3)] and fit.model.lags == (1, 2)
