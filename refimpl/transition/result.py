@@ -214,9 +214,10 @@ class TransitionResult(ParametricResult):
         at = np.array([self.gamma, self.location][: 1 + (model.form in LOCATED)])
         if self.status == "fixed":
             found = Estimate(at, "fixed")
+        elif self.converged or self.search is None:
+            found = rows.estimate(self.model.trim, "exhaustive", at)
         else:
-            follow = self.converged or self.search is None
-            found = rows.estimate(self.model.trim, "exhaustive", at if follow else None)
+            found = rows.estimate(self.model.trim, self.search)
         return self.of(model, rows, found, self.search)
 
     def _point_forecast(

@@ -1,5 +1,7 @@
 """The options of STAR and EXPAR, their forecasts, and what they refuse."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,6 +49,17 @@ def test_select_scores_every_candidate_on_the_rows_that_all_can_use():
     assert (len(fit.model.lags), fit.model.state.delay) == fit.selection["bic"].idxmin()
 
 
+def test_select_shares_a_common_lag_in_the_orders_that_have_it():
+    options = {"delays": 2, "search": "smooth"}
+    table = ri.STAR(LYNX, 2, common=2).select(**options).selection
+    for order, common, count in [(1, None, 6), (2, 2, 7)]:
+        resid = ri.STAR(LYNX, order, delay=2, common=common).fit(search="smooth").resid
+        expected = np.log(np.mean(resid**2)) + 2 * count / 112
+        assert table.loc[(order, 2), "aic"] == pytest.approx(expected)
+    only = ri.STAR(LYNX, 2, common=["const", 1]).select(**options).selection
+    assert list(only.index) == [(2, 2)]
+
+
 def test_a_trend_keeps_its_clock_in_a_history_and_common_terms_are_shared():
     fit = ri.STAR(LYNX, 2, delay=2, trend="linear", common=["trend"]).fit(fixed=AT)
     design = by_hand(pd.concat([LYNX, pd.Series([0.0])])).to_numpy()
@@ -79,6 +92,11 @@ def test_a_refit_keeps_the_options(trim, options):
     other = model.with_data(LYNX.iloc[:-3])
     refit = model.fit(**options)._refit(other)
     np.testing.assert_allclose(refit.resid, other.fit(**options).resid, atol=1e-6)
+
+
+def test_a_smooth_search_that_found_a_step_is_repeated_as_a_smooth_one():
+    fit = replace(ri.STAR(LYNX, 2, delay=2).fit(), search="smooth")
+    assert fit.status == "step" and fit._refit(fit.model).converged
 
 
 @pytest.mark.parametrize("model", [ri.STAR, ri.EXPAR])
