@@ -9,6 +9,7 @@ from refimpl.core.checks import TIME_TRENDS
 from refimpl.core.covariance import STANDARD_ERRORS
 from refimpl.core.types import Integers, Matrix, Vector
 from refimpl.threshold.search import OBJECTIVES
+from refimpl.threshold.terms import is_per_regime
 from refimpl_validation import samples
 from refimpl_validation.operation import Input, Operation, Output, Refusal, Values
 from refimpl_validation.operations import parts, threshold
@@ -166,20 +167,16 @@ REGRESSION = Operation(
 )
 
 
-def _selected(
+def _select_orders(
     orders: Integers, regimes: int, common_trend: bool, common_lags: Integers | None, **inputs: Any
-) -> Any:
+) -> Values:
     options = {name: inputs.pop(name) for name in ("criterion", "objective", "search")}
     common = _common(inputs["trend"], common_trend, common_lags)
     model = model_of(lags=range(1, max(orders) + 1), common=common, **inputs)
-    return model.select(regime_orders=orders, regimes=regimes, delays=inputs["delay"], **options)
-
-
-def _select_orders(**inputs: Any) -> Values:
-    fit = _selected(**inputs)
-    scores = fit.selection.iloc[:, 0]
-    orders = [int(each) for each in scores.idxmin()[1].split(",")]
-    return {"scores": scores, "orders": orders, "thresholds": fit.thresholds}
+    fit = model.select(regime_orders=orders, regimes=regimes, delays=inputs["delay"], **options)
+    lags = fit.model.lags if is_per_regime(fit.model.lags) else [fit.model.lags] * regimes
+    chosen = [len(each) for each in lags]
+    return {"scores": fit.selection.iloc[:, 0], "orders": chosen, "thresholds": fit.thresholds}
 
 
 def _order_inputs(rng: np.random.Generator, difficulty: str) -> Values:
