@@ -9,7 +9,7 @@ from refimpl.core.types import Vector
 from refimpl_validation import samples
 from refimpl_validation.case import Case, RCase
 from refimpl_validation.operation import Values
-from refimpl_validation.operations.star import EVALUATE, FIT, FORMS, smooth_series
+from refimpl_validation.operations.star import EVALUATE, FIT, FORMS, SELECT, smooth_series
 
 _SERIES: dict[str, Callable[[], Vector]] = {
     **samples.SERIES,
@@ -33,6 +33,16 @@ _NLS: dict[str, tuple[str, Values]] = {
     "momentum": ("", {**_SIMULATED, "momentum": 1, "trend": "common", "form": "exponential"}),
     "driven": ("", {**_SIMULATED, "delay": 0, "exog_lags": [0, 1]}),
 }
+# The simulated series have one lag that matters, and the delay 1.
+_SELECTIONS: dict[str, tuple[str, Values]] = {
+    "lynx": ("lynx", {"lags": [1], "delays": [1, 2, 3]}),
+    "lynx-expar": (_NLS["lynx-expar"][0], {**_NLS["lynx-expar"][1], "delays": [1, 2]}),
+    "simulated": ("", {"lags": [1, 2, 3], "delays": [1, 2], "criterion": "bic"}),
+    "exponential": (
+        "",
+        {"lags": [1, 2], "delays": [1, 3], "criterion": "aicc", "form": "exponential"},
+    ),
+}
 
 
 def cases() -> Iterator[Case]:
@@ -50,6 +60,15 @@ def cases() -> Iterator[Case]:
         data = partial(_data, series, options)
         yield RCase(
             operation=FIT, name=f"nls-{name}", data=data, options=options, r_function="star_nls"
+        )
+    for name, (series, options) in _SELECTIONS.items():
+        yield RCase(
+            operation=SELECT,
+            name=name,
+            data=partial(_data, series, {**_SIMULATED, **options}),
+            options=options,
+            r_function="star_select",
+            evidence="r-composed",
         )
     variants: list[Values] = [
         {"delay": 0, "exog_lags": [0, 1]},

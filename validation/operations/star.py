@@ -1,11 +1,13 @@
-"""STAR and EXPAR: the fit and its forecasts at a given transition, and the search for one."""
+"""STAR and EXPAR: the fit and its forecasts at a transition, the search, and selection."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
 import refimpl as ri
-from refimpl.core.types import Vector
+from refimpl.core.criteria import CRITERIA
+from refimpl.core.types import Integers, Vector
 from refimpl.transition.estimation import LOCATED, SEARCHES, Estimate
 from refimpl.transition.model import TransitionModel
 from refimpl_validation import samples
@@ -88,6 +90,22 @@ def _as_low(inputs: Values, answer: Values) -> Values | None:
     return _fit_values(ri.TransitionResult.of(model, model.rows(model.sample()), found, None))
 
 
+def _selected(delays: Integers, criterion: str, **inputs: Any) -> ri.TransitionResult:
+    return _model(**inputs).select(criterion=criterion, delays=delays)
+
+
+def _select(**inputs: Any) -> Values:
+    fit = _selected(**inputs)
+    choice = len(fit.model.lags), fit.model.state.delay
+    assert fit.selection is not None
+    return {"choice": choice, "score": fit.selection.iloc[:, -1].min(), "ssr": fit.ssr}
+
+
+def _is_clear(fit: ri.TransitionResult) -> bool:
+    """Only a lowest minimum that is smooth and well determined binds a port."""
+    return bool(fit.bse["transition", "gamma"] < fit.gamma / 2)
+
+
 def smooth_series(rng: np.random.Generator, rows: int, given: Values) -> Vector:
     """A series of that model. Its first slope turns from 0.8 to -0.8, and its intercept too."""
     form, z, lag = given["form"], given["outside_series"], given["lags"][0]
@@ -136,7 +154,7 @@ def _evaluate_inputs(rng: np.random.Generator, difficulty: str) -> Values:
 
 
 def _fit_inputs(rng: np.random.Generator, difficulty: str) -> Values:
-    """Drawn until the lowest minimum is smooth and clear, as only such a one binds a port."""
+    """Drawn until the lowest minimum is clear."""
     options = _options(rng, 400)
     while True:
         y = smooth_series(rng, 400, options)
@@ -144,8 +162,20 @@ def _fit_inputs(rng: np.random.Generator, difficulty: str) -> Values:
         model = _model(**inputs)
         rows = model.rows(model.sample())
         fit = ri.TransitionResult.of(model, rows, rows.estimate(0, "exhaustive"), None)
-        if fit.bse["transition", "gamma"] < fit.gamma / 2:
+        if _is_clear(fit):
             return {**inputs, "search": pick(rng, *SEARCHES)}
+
+
+def _select_inputs(rng: np.random.Generator, difficulty: str) -> Values:
+    """Drawn until the winner's minimum is clear. Either delay may be the true one."""
+    options = {**_options(rng, 300), "lags": [1, 2], "criterion": pick(rng, *CRITERIA)}
+    delays = options.pop("delay") + np.arange(2)
+    while True:
+        y = smooth_series(rng, 300, {**options, "delay": pick(rng, *delays)})
+        inputs = {**options, "y": y, "delays": delays}
+        with warnings.catch_warnings(action="ignore", category=ri.RefimplWarning):
+            if _is_clear(_selected(**inputs)):
+                return inputs
 
 
 def _at_some_transition(inputs: Values) -> Values:
@@ -222,4 +252,32 @@ FIT = Operation(
     ],
     stages=[Stage(EVALUATE, _at_some_transition)],
     tie=_as_low,
+)
+
+SELECT = Operation(
+    name="star.select",
+    method=_METHOD,
+    definition="""lags is 1 to p. Every order from 1 to p and every delay takes star.fit, on the n
+    rows that p and the largest delay leave. Its criterion is that of threshold.select, with the
+    log of the sum of squares over n. The parameters are the coefficients, γ and, for STAR, c. The
+    lowest wins, and is fitted again on all the rows that it allows. Not binding: the criteria of
+    the others, which may end at a step or an edge. No case has a winner that does.""",
+    covers=["STAR.select", "EXPAR.select"],
+    inputs={
+        **{name: each for name, each in _MODEL.items() if name != "delay"},
+        "delays": Input("The delays to try, increasing.", "int", 1),
+        "criterion": parts.CRITERION,
+    },
+    outputs={
+        "choice": parts.choice("The winner's order and delay.", 1),
+        "score": Output("Its criterion, on the shared rows.", 0, AT_OPTIMUM),
+        "ssr": Output("Its sum of squares, on all of its own.", 0, AT_OPTIMUM),
+    },
+    reference=_select,
+    generate=_select_inputs,
+    difficulties=("plain",),
+    refuses=[
+        *threshold_parts.BAD_SERIES,
+        Refusal("a gap in the lags", lambda inputs: {"lags": [1, 3]}),
+    ],
 )

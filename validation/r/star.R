@@ -52,24 +52,44 @@ star_evaluate <- function(transition, future_outside_series, future_exog, steps,
     if (!is.null(indices)) list(paths = paths, lower = bounds[1, ], upper = bounds[2, ]))
 }
 
-# nls over all parameters. It does not converge from afar, so optim brings it near from a grid.
-star_nls <- function(...) {
-  times <- star_times(...)
-  rows <- star_rows(times, ...)
-  y <- list(...)$y[times]
+# The transition that optim reaches from the best of a grid, and its sum of squares.
+star_optim <- function(rows, y) {
   unit <- stats::sd(rows$z)^-(1 + (rows$form != "logistic"))
   transition <- function(point) c(unit * exp(point[1]), point[-1])
   ssr <- function(point) sum(stats::lm.fit(star_design(rows, transition(point)), y)$residuals^2)
   axes <- list(-2:2, stats::quantile(rows$z, 1:9 / 10, names = FALSE))
   grid <- as.matrix(expand.grid(axes[seq_len(2 - startsWith(rows$form, "expar"))]))
   near <- stats::optim(grid[which.min(apply(grid, 1, ssr)), ], ssr, method = "BFGS", control = list(reltol = 1e-14))
-  at <- unname(transition(near$par))
+  list(at = unname(transition(near$par)), ssr = near$value)
+}
+
+# nls over all parameters. It does not converge from afar, so optim brings it near.
+star_nls <- function(...) {
+  times <- star_times(...)
+  rows <- star_rows(times, ...)
+  y <- list(...)$y[times]
+  at <- star_optim(rows, y)$at
   start <- list(b = unname(stats::lm.fit(star_design(rows, at), y)$coefficients), at = at)
   fit <- stats::nls(y ~ c(star_design(rows, at) %*% b), list(y = y), start,
                     control = list(tol = 1e-7, maxiter = 500, nDcentral = TRUE))
   linear <- seq_along(start$b)
   list(transition = stats::coef(fit)[-linear], coefficients = stats::coef(fit)[linear],
        standard_errors = sqrt(diag(stats::vcov(fit))), ssr = stats::deviance(fit), resid = c(stats::residuals(fit)))
+}
+
+# Every order and delay on one sample, and the winner by nls on all of its own.
+star_select <- function(lags, delays, criterion, ...) {
+  times <- star_times(lags = lags, delay = max(delays), ...)
+  trials <- expand.grid(delay = delays, order = lags)
+  scores <- mapply(function(delay, order) {
+    rows <- star_rows(times, lags = seq_len(order), delay = delay, ...)
+    found <- star_optim(rows, list(...)$y[times])
+    parameters <- ncol(star_design(rows, found$at)) + length(found$at)
+    linear_criterion(criterion, log(found$ssr / length(times)), length(times), parameters)
+  }, trials$delay, trials$order)
+  best <- trials[which.min(scores), ]
+  list(choice = c(best$order, best$delay), score = min(scores),
+       ssr = star_nls(lags = seq_len(best$order), delay = best$delay, ...)$ssr)
 }
 
 # lstar's second set of coefficients is what regime 1 adds to regime 0. With its defaults it stops

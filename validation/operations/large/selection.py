@@ -62,13 +62,13 @@ SEARCH = Sizes(
 
 
 @part(lags=length("lags"))
-def _consecutive_lags(rng: Generator, given: Values, lags: int = 1) -> Values:
+def consecutive_lags(rng: Generator, given: Values, lags: int = 1) -> Values:
     return {"lags": np.arange(1, lags + 1)}
 
 
 SELECT_BY_TEST = Sizes(
     threshold_by_test.SELECT_BY_TEST,
-    [_consecutive_lags, parts.delays, series_and_variable, exogenous],
+    [consecutive_lags, parts.delays, series_and_variable, exogenous],
     {
         "rows": at(rows=LONG),
         "lags": at(rows=401, lags=21, trend="none", momentum=1),

@@ -7,6 +7,7 @@ from refimpl_validation.operations import fcar, star
 from refimpl_validation.operations.large import parts
 from refimpl_validation.operations.large.fcar import exogenous
 from refimpl_validation.operations.large.parts import AMPLE, LAGS, LONG, PATHS, STEPS, THOUSANDS
+from refimpl_validation.operations.large.selection import consecutive_lags
 from refimpl_validation.sizes import Sizes, at, length, part
 
 
@@ -23,6 +24,12 @@ def _ahead(rng: Generator, given: Values) -> Values:
 @part()
 def _smooth(rng: Generator, given: Values) -> Values:
     return {"y": star.smooth_series(rng, len(given["y"]), given)}
+
+
+@part()
+def _smooth_at_last_delay(rng: Generator, given: Values) -> Values:
+    model = {**given, "lags": given["lags"][-1:], "delay": max(given["delays"])}
+    return {"y": star.smooth_series(rng, len(given["y"]), model)}
 
 
 @part(rows=length("y"))
@@ -55,4 +62,19 @@ FIT = Sizes(
         "reach": at(rows=2_053, longest_lag=257, delay=67, momentum=LAGS, form="expar-slope"),
     },
     {"rows": "the search fits every row at thousands of transitions"},
+)
+SELECT = Sizes(
+    star.SELECT,
+    [_rows, consecutive_lags, parts.delays, _variable, exogenous, _smooth_at_last_delay],
+    {
+        "rows": at(rows=THOUSANDS, criterion="bic"),
+        "lags": at(rows=1_201, lags=11, form="expar", trend="none", criterion="aicc"),
+        "delays": at(rows=601, delays=LAGS, form="expar-slope", momentum=1),
+        "exog": at(rows=1_201, exog=11, outside_series=True),
+        "exog-lags": at(rows=1_201, exog=1, exog_lags=5, form="exponential", trend="common"),
+    },
+    {
+        "rows": "each search fits every row at thousands of transitions",
+        "lags": "each order is a search of its own",
+    },
 )
