@@ -78,7 +78,7 @@ def _penalised(
         f"the {plan.estimator} forecast runs {RUNAWAY}. So --estimator penalised is used; "
         f"--outside clip keeps the {plan.estimator} fit"
     )
-    return Plan.taking(plan.family.name, "penalised", plan.given | errors), fit, result
+    return Plan.taking(plan.family.name, "penalised", {**plan.given, **errors}), fit, result
 
 
 def _without_leavers(fit: "Result", result: "Forecast", options: Keywords) -> "Forecast":

@@ -181,5 +181,5 @@ def robust(fitted: Fit, sample: Sample) -> tuple[Fit, Matrix]:
     # An error also moves the AR coefficients, and through them the effects.
     apart = lags - rows @ (rows.T @ lags)
     influence = rows - apart @ np.linalg.solve(lags.T @ apart, lags.T @ rows)
-    leverage = np.minimum(np.sum(rows**2, axis=1), 0.75)
-    return rough, np.linalg.qr(influence * (noise / (1 - leverage))[:, None], mode="r").T
+    inflated = noise / (1 - np.minimum(np.sum(rows**2, axis=1), 0.75))
+    return rough, np.transpose(np.linalg.qr(influence * inflated[:, None], mode="r"))

@@ -86,7 +86,7 @@ def forecast(y: Any, method: str, steps: int, outside: str, **inputs: Any) -> Va
         if (future := inputs.pop(f"future_{name}")) is not None and len(future):
             inputs[name] = np.concatenate([inputs[name], future])
     model = model_of(trend="constant", **taken(inputs, MODEL_TERMS))
-    estimate = partial(_estimate, **taken(inputs, "smoothing ar_order temper"))
+    estimate: Any = partial(_estimate, **taken(inputs, "smoothing ar_order temper"))
 
     def estimator(y: Any, x: Any, u: Any, points: Any) -> Any:
         return [_At(estimate(y, x, u)[0], points[0])]
