@@ -161,7 +161,7 @@ def summarise(name: str, scores: Array, allowed: float) -> Iterator[Row]:
 
 def refits(options: argparse.Namespace) -> Iterator[Row]:
     for name, process in REFITTED.items():
-        if options.only in name:
+        if name.startswith(options.only):
             rng = np.random.default_rng(options.seed)
             series = process.series(rng, options.series or 200)
             scores = [score(process, y, rng, refits=options.refits or 20) for y in series]
@@ -171,7 +171,7 @@ def refits(options: argparse.Namespace) -> Iterator[Row]:
 def regimes(options: argparse.Namespace) -> Iterator[Row]:
     """By the true regime of the first step."""
     for name, (threshold, process) in BY_REGIME.items():
-        if options.only in name:
+        if name.startswith(options.only):
             rng = np.random.default_rng(options.seed)
             series = process.series(rng, options.series or 600)
             given = {"by_regime": True, "refits": options.refits}
@@ -217,7 +217,7 @@ def true_responses(process: Process, rng: np.random.Generator, by_regime: bool) 
 def bands(options: argparse.Namespace) -> Iterator[Row]:
     """At steps 1 to 6, pooled over the series and regimes that respond. There is no target."""
     for name in ("AR(1), slope 0.9", "VAR(2), two series", "TAR(1)"):
-        if options.only in name:
+        if name.startswith(options.only):
             process, rng, hits = REFITTED[name], np.random.default_rng(options.seed), []
             truth = true_responses(process, rng, name.startswith("TAR"))
             given = {"shock": np.eye(process.width)[0], "refits": options.refits or 100}
@@ -234,7 +234,7 @@ def main() -> None:
     studies = {each.__name__: each for each in (refits, regimes, real, bands)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", choices=studies)
-    parser.add_argument("--only", default="", help="part of a process's name")
+    parser.add_argument("--only", default="", help="the start of a process's name")
     for name in ("series", "refits"):
         parser.add_argument(f"--{name}", type=int, default=0, help="in place of the study's own")
     parser.add_argument("--seed", type=int, default=2026)
