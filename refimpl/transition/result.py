@@ -12,6 +12,7 @@ from refimpl.core.errors import warn
 from refimpl.core.inputs import as_vector
 from refimpl.core.types import Array, Data, Matrix, Vector
 from refimpl.forecasting import engine
+from refimpl.forecasting.rebuilding import ranges_from_middle
 from refimpl.plain import transition
 from refimpl.plain.regression import two_sided_pvalues
 from refimpl.transition.estimation import LOCATED, Estimate, Rows
@@ -232,8 +233,7 @@ class TransitionResult(ParametricResult):
 
     def _watched(self, model: Any, run: engine.Trajectories) -> engine.Trajectories:
         """A regime that rests on few rows can throw a path while z is still within its range."""
-        low, high = np.nanmin(model.values), np.nanmax(model.values)
-        wild = np.abs(run.paths - (low + high) / 2) > 1.5 * (high - low)
+        wild = ranges_from_middle(run.paths, model.values) > 1.5
         if self.trouble and wild.any() and not run.left_range.any():
             warn(
                 f"{wild.any(axis=(1, 2)).mean():.1%} of the forecast's paths pass the data's range "

@@ -15,7 +15,7 @@ def _model(trend: str, **terms: Any) -> series.Model:
     return model._replace(common=["const"] * (trend == "common"))
 
 
-def _rows(y: Any, form: str, model: series.Model) -> Any:
+def _rows(y: Any, form: str, model: series.Model) -> tuple[Any, Any, Any, Any]:
     """The response, the varying regressors, the shared ones and z."""
     response, x, z = functional.sample(column(y), model)
     shared = int(bool(model.common) or (model.trend == "constant" and form.startswith("expar")))

@@ -15,7 +15,8 @@ from refimpl_validation.operations.large.parts import (
     SERIES,
     THOUSANDS,
 )
-from refimpl_validation.sizes import Sizes, at, length, part, value
+from refimpl_validation.operations.large.threshold import consecutive_lags
+from refimpl_validation.sizes import Sizes, at, part, value
 
 
 @part(knots=value("knots"), degree=value("degree"))
@@ -59,11 +60,6 @@ SEARCH = Sizes(
         "ar-order": at(rows=601, ar_order=17),
     },
 )
-
-
-@part(lags=length("lags"))
-def consecutive_lags(rng: Generator, given: Values, lags: int = 1) -> Values:
-    return {"lags": np.arange(1, lags + 1)}
 
 
 SELECT_BY_TEST = Sizes(

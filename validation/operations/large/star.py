@@ -7,7 +7,7 @@ from refimpl_validation.operations import fcar, star
 from refimpl_validation.operations.large import parts
 from refimpl_validation.operations.large.fcar import exogenous
 from refimpl_validation.operations.large.parts import AMPLE, LAGS, LONG, PATHS, STEPS, THOUSANDS
-from refimpl_validation.operations.large.selection import consecutive_lags
+from refimpl_validation.operations.large.threshold import consecutive_lags
 from refimpl_validation.sizes import Sizes, at, length, part
 
 

@@ -116,7 +116,7 @@ def _hypotheses(rng: Generator, given: Values, regimes: int = 2) -> Values:
 
 
 @part(lags=length("lags"))
-def _consecutive_lags(rng: Generator, given: Values, lags: int = 1) -> Values:
+def consecutive_lags(rng: Generator, given: Values, lags: int = 1) -> Values:
     return {"lags": np.arange(1, lags + 1)}
 
 
@@ -243,7 +243,7 @@ CONFIDENCE_SET = Sizes(
 )
 SELECT = Sizes(
     threshold.SELECT,
-    [_consecutive_lags, parts.delays, _series, _exog, _regimes_tried],
+    [consecutive_lags, parts.delays, _series, _exog, _regimes_tried],
     {
         "rows": at(rows=LONG, trim=0.45, data="late-spike"),
         **_LONG_SEARCHES,
