@@ -94,7 +94,7 @@ class RestoredForecast(Forecast):
     @property
     def runaway(self) -> int:
         """The inner forecast's, as a series with a trend rightly leaves its range."""
-        return self.inner.runaway
+        return replace(self.inner, outside_share=self.outside_share).runaway
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
         """Central prediction intervals, as for ``Forecast``."""
