@@ -15,7 +15,7 @@ from refimpl.core.criteria import gaussian_log_likelihood
 from refimpl.core.diagnostics import autocorrelations
 from refimpl.core.errors import RefimplError, warn
 from refimpl.core.summary import Summarised
-from refimpl.core.time_index import forecast_index, future_index
+from refimpl.core.time_index import forecast_index, rows_between
 from refimpl.core.types import Array, Data, Integers, Labelled, Matrix, Seed
 from refimpl.forecasting import engine, rebuilding
 from refimpl.forecasting.forecast import RUNAWAY, Forecast
@@ -217,7 +217,7 @@ class Result(Summarised):
 
     def _time_shift(self, model: Model) -> int:
         """What turns a position in ``model``'s data into one in the fit's, for a time trend."""
-        return 0 if model is self.model else _rows_between(self.model.data.index, model.data.index)
+        return 0 if model is self.model else rows_between(self.model.data.index, model.data.index)
 
     def _point_forecast(
         self, model: Any, steps: int, future: Future, method: str, outside: str
@@ -349,22 +349,3 @@ def _check_column_order(name: str, fitted: pd.Index, given: pd.Index) -> None:
             f"history must have the columns of {name} in the order of the fit's, {names}, "
             f"not {list(given)}"
         )
-
-
-def _rows_between(fitted: pd.Index, given: pd.Index) -> int:
-    """How many rows after the first of ``fitted`` the first of ``given`` comes."""
-    if given[0] in fitted:
-        return list(fitted).index(given[0])
-    if fitted[0] in given:
-        return -list(given).index(fitted[0])
-    for reach in (100, 10_000, engine.MOST_STEPS):
-        try:
-            ahead = future_index(fitted, reach)
-        except RefimplError:
-            break
-        if ahead is not None and given[0] in ahead:
-            return len(fitted) + list(ahead).index(given[0])
-    raise RefimplError(
-        f"the trend counts time from {fitted[0]}, and history, which starts at {given[0]}, cannot "
-        "be placed on that count: give it an index that overlaps or continues the fit's"
-    )

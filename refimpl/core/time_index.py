@@ -136,3 +136,22 @@ def _continue_by(index: Any, step: Any, steps: int) -> Any:
         return None
     make = pd.date_range if isinstance(index, pd.DatetimeIndex) else pd.timedelta_range
     return make(index[-1], periods=steps + 1, freq=step, name=index.name)[1:]
+
+
+def rows_between(fitted: pd.Index, given: pd.Index) -> int:
+    """How many rows after the first of ``fitted`` the first of ``given`` comes."""
+    if given[0] in fitted:
+        return list(fitted).index(given[0])
+    if fitted[0] in given:
+        return -list(given).index(fitted[0])
+    for reach in (100, 10_000, 100_000):
+        try:
+            ahead = future_index(fitted, reach)
+        except RefimplError:
+            break
+        if ahead is not None and given[0] in ahead:
+            return len(fitted) + list(ahead).index(given[0])
+    raise RefimplError(
+        f"the trend counts time from {fitted[0]}, and history, which starts at {given[0]}, cannot "
+        "be placed on that count: give it an index that overlaps or continues the fit's"
+    )

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from refimpl.base.result import _rows_between
 from refimpl.core.checks import check_choice, check_integer
 from refimpl.core.errors import RefimplError
-from refimpl.core.time_index import dates_as_times, future_index, holds_plain_dates
+from refimpl.core.time_index import dates_as_times, future_index, holds_plain_dates, rows_between
 from refimpl.core.types import Integers
 
 
@@ -39,7 +38,7 @@ def check_season(value: Any) -> str | int | None:
 def seasons_of(kind: str | int, index: pd.Index, origin: pd.Index, ahead: int = 0) -> Integers:
     """A number for each row and for ``ahead`` more. A cycle starts where ``origin`` does."""
     if isinstance(kind, int):
-        return (_rows_between(origin, index) + np.arange(len(index) + ahead)) % kind
+        return (rows_between(origin, index) + np.arange(len(index) + ahead)) % kind
     times = dates_as_times(index) if holds_plain_dates(index) else index
     if not isinstance(times, pd.DatetimeIndex | pd.PeriodIndex):
         raise RefimplError(
