@@ -1,4 +1,4 @@
-"""The lags of a batch of forecast paths, the lags of exogenous series, and the names of lags.
+"""The lags of forecast paths, of errors between holes and of exogenous series, and their names.
 
 Columns are ordered by lag, then by series. An intercept and a time trend come first.
 """
@@ -7,9 +7,12 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from refimpl.core.checks import check_lags
 from refimpl.core.errors import RefimplError
-from refimpl.core.types import Array, Matrix
+from refimpl.core.types import Array, Integers, Matrix
+from refimpl.plain.arma import stretches
 from refimpl.plain.series import TREND_TERMS
 
 
@@ -17,6 +20,12 @@ def latest_lags(histories: Array, lags: Sequence[int]) -> Matrix:
     """The next row of ``plain.series.lag_matrix`` for each history: (path, time, series)."""
     chosen = histories[:, [-lag for lag in lags], :]
     return chosen.reshape(len(histories), len(lags) * histories.shape[2])
+
+
+def rows_after(times: Integers, ar_order: int, lead_in: int = 0) -> Integers:
+    """The rows that have white noise under this order, and ``lead_in`` more before each stretch."""
+    kept = [rows[ar_order - lead_in :] for rows in stretches(times, ar_order)]
+    return np.concatenate([times[:0], *kept])
 
 
 def lag_names(columns: Iterable[Hashable], lags: Sequence[int], trend: str = "none") -> list[str]:

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 import numpy as np
 import scipy
 
-from refimpl.core.errors import RefimplError
+from refimpl.core.errors import HoleError, RefimplError
+from refimpl.core.lags import rows_after
 from refimpl.core.types import Integers, Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.linear.banded import innovations, moving_average_ahead
@@ -17,7 +18,7 @@ from refimpl.linear.kalman import kalman_filter
 from refimpl.linear.likelihood import interpolated
 from refimpl.linear.orders import Orders
 from refimpl.plain.arima import differenced
-from refimpl.plain.arma import future_errors, stretches, white_noise
+from refimpl.plain.arma import future_errors, white_noise
 
 
 def check_holes(y: Vector, orders: Orders, coefficients: int) -> None:
@@ -78,7 +79,7 @@ def ahead(errors: Vector, arma: Vector, orders: Orders, steps: int) -> ArmaError
         noise = np.r_[np.zeros(len(ma)), white_noise(last, integrated, ma)]
         return ArmaErrors.after(integrated, ma, last, noise, steps)
     if not stationary:
-        raise RefimplError(
+        raise HoleError(
             f"the AR coefficients are not stationary, so a forecast needs the last "
             f'{len(integrated)} rows whole: take a difference, or fit by method="ml"'
         )
@@ -114,9 +115,8 @@ def rebuilt(errors: Vector, arma: Vector, orders: Orders, times: Integers, noise
 
 def _conditional_times(y: Vector, orders: Orders) -> tuple[Integers, Integers]:
     """The differences that are there, and the positions in y of their conditional white noise."""
-    whole, p = np.flatnonzero(~np.isnan(differenced(y, orders))), orders.ar_reach
-    pieces = [whole[rows[p:]] for rows in stretches(whole, p)]
-    return whole, np.concatenate([whole[:0], *pieces]) + orders.lost
+    whole = np.flatnonzero(~np.isnan(differenced(y, orders)))
+    return whole, whole[rows_after(whole, orders.ar_reach)] + orders.lost
 
 
 @contextmanager

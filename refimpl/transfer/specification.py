@@ -12,8 +12,8 @@ from refimpl.core.checks import (
     check_integer,
 )
 from refimpl.core.errors import RefimplError
+from refimpl.core.lags import rows_after
 from refimpl.core.types import Data, Integers
-from refimpl.plain.arma import stretches
 from refimpl.transfer.driven import DrivenModel
 from refimpl.transfer.terms import Term, by_term, check_breaks, input_terms, lags_by_input
 
@@ -72,9 +72,7 @@ class TransferSpecification(DrivenModel):
     def _noise_times(self, ar_order: int) -> Integers:
         """The rows that have white noise: those past the first few of each unbroken stretch."""
         times = self.sample_times(len(self.response))
-        return np.concatenate(
-            [times[:0], *(times[rows[ar_order:]] for rows in stretches(times, ar_order))]
-        )
+        return times[rows_after(times, ar_order)]
 
 
 def _spline_terms(splines: Any, terms: Sequence[Term]) -> list[Term]:

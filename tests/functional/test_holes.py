@@ -120,3 +120,22 @@ def test_ar_errors_refuse_what_a_hole_spoils():
         model.fit_spline(ar_order=1, method="cochrane-orcutt")
     with pytest.raises(ri.RefimplError, match="the holes leave 0 rows"):
         model.fit_spline(ar_order=45)
+
+
+@pytest.mark.parametrize("name", ["fit_spline", "fit"])
+def test_an_evaluation_skips_the_origins_whose_last_errors_a_hole_takes(name):
+    def fitter(y):
+        return getattr(ri.FCAR(y, 1, missing="skip"), name)(ar_order=2)
+
+    found = ri.rolling_origin(
+        Y.iloc[:86], {"ar-errors": fitter}, train_size=74, refit=False, missing="skip"
+    )
+    # The hole is row 77. A forecast reads its origin and the two rows before it.
+    assert list(found.origins) == list(Y.index[[73, 74, 75, 80, 81, 82, 83, 84]])
+
+
+def test_refits_do_not_need_the_fits_own_last_errors():
+    model = ri.FCAR(Y.iloc[:80], 1, missing="skip")
+    fit = model.fit_spline(degree=1, knots=2, ar_order=2)
+    ahead = fit.forecast(2, method="bootstrap", refits=10, seed=0, history=model.with_data(Y))
+    assert ahead.refits == 10

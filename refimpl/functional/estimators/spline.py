@@ -21,7 +21,6 @@ from refimpl.plain.arma import (
     gauss_newton_root,
     generalised_least_squares,
     noise_jacobian,
-    stretches,
     white_noise,
 )
 from refimpl.plain.bases import by_term
@@ -71,12 +70,6 @@ def design_of(bases: Bases, regressors: Matrix, u: Vector) -> Matrix:
     if isinstance(bases, SplineBasis):
         return by_term(regressors, bases(u))
     return np.hstack([basis(u) * x[:, None] for basis, x in zip(bases, regressors.T, strict=True)])
-
-
-def rows_after(times: Integers, ar_order: int, lead_in: int = 0) -> Integers:
-    """The rows that have white noise under this order, and ``lead_in`` more before each stretch."""
-    kept = [rows[ar_order - lead_in :] for rows in stretches(times, ar_order)]
-    return np.concatenate([times[:0], *kept])
 
 
 def fit_spline_coefficients(

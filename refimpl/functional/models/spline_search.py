@@ -14,9 +14,10 @@ from refimpl.core.checks import check_candidates, check_choice, check_flag, chec
 from refimpl.core.criteria import CRITERIA, log_variance
 from refimpl.core.errors import CollinearityError, RefimplError
 from refimpl.core.inputs import as_matrix, as_vector
+from refimpl.core.lags import rows_after
 from refimpl.core.least_squares import check_full_rank
 from refimpl.core.types import Data, Matrix
-from refimpl.functional.estimators.spline import ERROR_METHODS, Bases, SplineFit, rows_after
+from refimpl.functional.estimators.spline import ERROR_METHODS, Bases, SplineFit
 from refimpl.functional.results.spline import SplineResult, fit_model
 from refimpl.functional.specification import FunctionalSpecification
 from refimpl.linear.generalised import covariance_factor

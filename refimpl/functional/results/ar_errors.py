@@ -1,8 +1,8 @@
 """Which rows of a functional-coefficient model its errors' autoregression can use."""
 
-from refimpl.core.errors import RefimplError
+from refimpl.core.errors import HoleError, RefimplError
+from refimpl.core.lags import rows_after
 from refimpl.core.types import Integers
-from refimpl.functional.estimators.spline import rows_after
 from refimpl.functional.specification import FunctionalSpecification
 
 
@@ -17,7 +17,7 @@ def check_last_errors(model: FunctionalSpecification, ar_order: int) -> None:
     if len(model.response) < ar_order:
         raise RefimplError(f"the history is too short to give {ar_order} past errors")
     if model.sample_times(ar_order)[0] != len(model.data) - ar_order:
-        raise RefimplError(
+        raise HoleError(
             f"a forecast starts from the last {ar_order} errors, and a hole takes one of them: "
             "fill it, or end the data before it"
         )

@@ -10,6 +10,7 @@ from refimpl.base import ParametricResult, Summary
 from refimpl.base.result import Future
 from refimpl.core.bases import SplineBasis, distinct_knots
 from refimpl.core.errors import RefimplError, warn
+from refimpl.core.lags import rows_after
 from refimpl.core.types import Array, Integers, Matrix, Vector
 from refimpl.forecasting.arma_errors import ArmaErrors
 from refimpl.forecasting.engine import Process
@@ -18,8 +19,8 @@ from refimpl.functional.estimators.spline import (
     SplineFit,
     design_of,
     fit_spline_coefficients,
-    rows_after,
 )
+from refimpl.functional.results.ar_errors import check_last_errors, noise_times
 from refimpl.functional.results.functions import FunctionalResult
 from refimpl.functional.specification import FunctionalSpecification
 from refimpl.plain import splines
@@ -77,7 +78,7 @@ class SplineResult(FunctionalResult, ParametricResult):
         bse = fit.standard_errors(np.eye(len(names)))
         result = cls(
             model=model,
-            resid=model.label(fit.noise, model.data.index[_noise_times(model, len(lags))]),
+            resid=model.label(fit.noise, model.data.index[noise_times(model, len(lags))]),
             params=pd.Series(fit.coefficients, index=names),
             bse=pd.Series(bse, index=names),
             pvalues=pd.Series(two_sided_pvalues(fit.coefficients, bse, fit.df_resid), index=names),
@@ -217,7 +218,7 @@ class SplineResult(FunctionalResult, ParametricResult):
 
     @property
     def _times(self) -> Integers:
-        return _noise_times(self.model, self.ar_order)
+        return noise_times(self.model, self.ar_order)
 
     def _refit(self, model: Any) -> Self:
         if self.method == "gls":
@@ -238,13 +239,8 @@ class SplineResult(FunctionalResult, ParametricResult):
         process = super()._process(model, steps, future)
         if not self.ar_order:
             return process
-        if len(model.response) < self.ar_order:
-            raise RefimplError(f"the history is too short to give {self.ar_order} past errors")
-        if model.sample_times(self.ar_order)[0] != len(model.data) - self.ar_order:
-            raise RefimplError(
-                f"a forecast starts from the last {self.ar_order} errors, and a hole takes one of "
-                "them: fill it, or end the data before it"
-            )
+        if steps:
+            check_last_errors(model, self.ar_order)
         none = np.empty(0)
         errors = ArmaErrors.after(self._fit.ar, none, self._regression_errors(model), none, steps)
         return replace(process, errors=errors)
@@ -274,11 +270,6 @@ def _regression(
     rows = rows_after(times, highest, lead_in=ar_order)
     design = design_of(basis, model.regressors[rows], model.functional_values[rows])
     return model.response[rows], design, times[rows] if ar_order and model.has_holes else None
-
-
-def _noise_times(model: FunctionalSpecification, ar_order: int) -> Integers:
-    times = model.sample_times(len(model.response))
-    return times[rows_after(times, ar_order)]
 
 
 def _by_term(model: FunctionalSpecification, bases: Bases) -> dict[str, SplineBasis]:
