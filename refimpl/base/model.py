@@ -120,12 +120,16 @@ class Model:
         if self._usable is None:
             return
         for name, frame in {"y": self.data, **self.outside_series}.items():
-            end = frame.iloc[len(frame) - self._reach :]
+            end = frame.iloc[len(frame) - self._reach_of(name) :]
             for label in end.index[end.isna().any(axis=1)][-1:]:
                 raise HoleError(
-                    f"a forecast starts from the last {self._reach} rows, and {name} is missing at "
+                    f"a forecast starts from the last {len(end)} rows, and {name} is missing at "
                     f"{label}: fill that value, or end the data before the hole"
                 )
+
+    def _reach_of(self, name: str) -> int:
+        """How many of the last rows of y, or of an outside series, a forecast starts from."""
+        return self._reach
 
     def with_data(self, y: Data, **outside_series: Data) -> Self:
         """The same specification on other data, such as a longer or a shorter stretch."""

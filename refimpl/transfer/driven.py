@@ -70,7 +70,9 @@ class DrivenModel(Model):
             raise RefimplError("the model reads no input: give one of them a lag")
         self.terms = tuple(terms)
         self.memory = max(term.lag for term in terms)
-        self.earliest_origin = max(self.memory + noise_lags, *self.input_ar_order.values(), 1)
+        input_memory = max(term.lag for term in terms if term.column)
+        self._input_reach = max(input_memory + noise_lags, *self.input_ar_order.values())
+        self.earliest_origin = max(self.memory + noise_lags, self._input_reach, 1)
         self.specification = {
             **options,
             **self.specification,
@@ -80,7 +82,9 @@ class DrivenModel(Model):
         check_sample(len(self.data), self.earliest_origin, 0)
         if self.has_holes:
             self.skip_holes(self.arguments, coefficients=len(terms))
-            self._reach = self.earliest_origin
+
+    def _reach_of(self, name: str) -> int:
+        return self._input_reach if name == "inputs" else self.earliest_origin
 
     @property
     def response(self) -> Vector:

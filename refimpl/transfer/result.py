@@ -179,10 +179,8 @@ class TransferResult(DrivenResult):
         return self.model._noise_times(self.model.ar_order)
 
     def _dynamics(self, model: Any, origins: Integers, ahead: Array, steps: int) -> Process:
-        process, rest = (
-            super()._dynamics(model, origins, ahead, steps),
-            self._noise_from_rest(steps),
-        )
+        process = super()._dynamics(model, origins, ahead, steps)
+        rest = self._noise_from_rest(steps)
         expected = self._expected_noise(model, origins, steps) if steps else np.empty((1, 0))
 
         def mean(histories: Array, state: Matrix, step: int) -> Matrix:

@@ -297,6 +297,11 @@ class FunctionalAutoregression(FunctionalModel):
         check_sample(len(self.data), self.memory, len(self.names))
         super()._take_sample()
 
+    def _reach_of(self, name: str) -> int:
+        if name == "functional_variable":
+            return max(state.memory for state in self.states if state.weights is None)
+        return max(lag for lag, _ in self.exog_terms) if name == "exog" else self.memory
+
     def _delays(self, delays: int | Iterable[int] | None) -> Sequence[int]:
         first, *others = self.states
         if delays is None:
