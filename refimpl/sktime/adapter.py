@@ -1,6 +1,7 @@
 """Between sktime's calls and a model's. sktime keeps the times, and the model counts the rows."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -9,7 +10,9 @@ import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from refimpl.base import Model, Result
-from refimpl.core.errors import RefimplError
+from refimpl.core.checks import check_integer
+from refimpl.core.errors import HoleError, RefimplError, warn
+from refimpl.core.time_index import future_index
 from refimpl.core.types import Array
 from refimpl.forecasting.forecast import Forecast
 
@@ -45,6 +48,7 @@ class Forecaster(BaseForecaster):
 
     def _fit(self, y: pd.DataFrame, X: pd.DataFrame | None, fh: ForecastingHorizon | None) -> Self:
         self._past, self._past_X = y.copy(), None if X is None else X.loc[y.index].copy()
+        self._warn_of_gaps()
         # One seed serves every call, so that a forecast and its intervals share their paths.
         state = self.random_state
         given = isinstance(state, Integral)
@@ -56,6 +60,7 @@ class Forecaster(BaseForecaster):
         self, y: pd.DataFrame, X: pd.DataFrame | None = None, update_params: bool = True
     ) -> Self:
         self._past = y.combine_first(self._past)[self._past.columns]
+        self._warn_of_gaps()
         if self._past_X is not None:
             if X is None or not y.index.isin(X.index).all():
                 raise RefimplError("the fit had X, so an update needs X at the times of y")
@@ -65,7 +70,7 @@ class Forecaster(BaseForecaster):
         return self
 
     def _predict(self, fh: ForecastingHorizon, X: pd.DataFrame | None) -> pd.DataFrame:
-        """Within the data, the one-step forecasts: NaN for the rows that only serve as lags."""
+        """Within the data, the one-step forecasts: NaN for a row whose lags are not all there."""
         steps, known = self._steps(fh), self._known
         rows = known - 1 + steps
         values = np.full((len(steps), self._past.shape[1]), np.nan)
@@ -76,7 +81,9 @@ class Forecaster(BaseForecaster):
             fitted = pd.DataFrame(self.result_.fittedvalues)
             values[~ahead] = fitted.reindex(rows[~ahead]).to_numpy()
             for place in np.flatnonzero(~ahead & (rows >= len(self.result_.model.data))):
-                values[place] = self._forecast(rows[place], 1, None, "naive").mean.iloc[0]
+                if self._past_X is None or self._past_X.iloc[rows[place]].notna().all():
+                    with suppress(HoleError):
+                        values[place] = self._forecast(rows[place], 1, None, "naive").mean.iloc[0]
         return pd.DataFrame(values, fh.to_absolute_index(self.cutoff), self._past.columns)
 
     def _predict_quantiles(
@@ -90,6 +97,7 @@ class Forecaster(BaseForecaster):
     def _predict_var(
         self, fh: ForecastingHorizon, X: pd.DataFrame | None = None, cov: bool = False
     ) -> pd.DataFrame:
+        check_integer(self.paths, "paths, for a variance,", minimum=2)
         paths, index = self._paths(fh, X), fh.to_absolute_index(self.cutoff)
         if cov and paths.shape[2] == 1:
             return pd.DataFrame(np.atleast_2d(np.cov(paths[:, :, 0].T)), index, index)
@@ -97,13 +105,26 @@ class Forecaster(BaseForecaster):
             raise NotImplementedError("cov=True is for one series")
         return pd.DataFrame(paths.var(axis=0, ddof=1), index, self._get_columns("predict_var"))
 
+    def _warn_of_gaps(self) -> None:
+        """The model sees no times, so it cannot warn of this itself."""
+        if len(self._past) > 2 and future_index(self._past.index, 1) is None:
+            warn(
+                "the times of y are unevenly spaced, and its rows are treated as consecutive "
+                'steps. Give each absent time a NaN, and set missing="skip"'
+            )
+
     def _estimate(self) -> None:
         keywords = {k: v for k, v in self.get_params(deep=False).items() if k not in _OTHERS}
         rows = self._known
         outside = self._outside(self._past_X, 0, rows)
         if "exog" not in outside:
             keywords.pop("exog_lags", None)
+        name = keywords[self._variable]
+        if isinstance(name, str) and self._variable not in outside and name not in self._past:
+            raise RefimplError(f"{self._variable} names {name!r}, which is no column of X or of y")
         model = self._model(self._past.iloc[:rows].reset_index(drop=True), **keywords | outside)
+        if model.outside_series.keys() != outside.keys():
+            raise RefimplError(f"give an outside {self._variable} as a column of X, and name it")
         self.result_: Result = self._estimator(model)(**self.fit_options or {})
 
     def _estimator(self, model: Any) -> Any:

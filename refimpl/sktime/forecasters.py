@@ -23,7 +23,7 @@ class TARForecaster(Forecaster):
     lags, regimes, delay, momentum, trend, trim, exog_lags, common, missing
         As the model takes them. The columns of X are its ``exog``.
     threshold_variable : optional
-        The name of a column of X, which is then no regressor; or as the model takes it.
+        The name of a column of X, which is then no regressor; or of y, or weights for y's.
     fit_options : dict, optional
         Keywords of the model's ``fit``.
     method : str
@@ -188,7 +188,7 @@ class FCARForecaster(Forecaster):
     lags, delay, momentum, trend, exog_lags, missing
         As the model takes them. The columns of X are its ``exog``.
     functional_variable : optional
-        The name of a column of X, which is then no regressor; or as the model takes it.
+        The name of a column of X, which is then no regressor; or of y, or weights for y's.
     estimator : str
         "penalised" is the model's ``fit``. "spline", "local-linear", "local-constant",
         "backfitted" and "arranged" are its ``fit_spline`` and so on.

@@ -95,6 +95,33 @@ def test_holes_are_skipped_only_if_asked():
         TARForecaster(2).fit(holed)
 
 
+def test_absent_times_warn():
+    with pytest.warns(ri.RefimplWarning, match="unevenly spaced"):
+        TARForecaster(2).fit(LOGS.drop(LOGS.index[40:50]))
+    forecaster = TARForecaster(2).fit(LOGS[:80])
+    with pytest.warns(ri.RefimplWarning, match="unevenly spaced"):
+        forecaster.update(LOGS[90:], update_params=False)
+
+
+@pytest.mark.parametrize(("column", "spoilt"), [("flow.jok", 1), ("temp", 0)])
+def test_an_updated_row_that_reads_a_hole_has_no_prediction(column, spoilt):
+    table = RIVER.copy()
+    table.loc[table.index[-3], column] = np.nan
+    y, x = table["flow.jok"], table[["temp"]]
+    forecaster = FCARForecaster(missing="skip").fit(y[:-9], x[:-9])
+    found = forecaster.update(y[-9:], x[-9:], update_params=False).predict([-2, -1, 0])
+    assert np.flatnonzero(found.isna()).tolist() == [spoilt]
+
+
+def test_bad_parameters_are_named():
+    with pytest.raises(ri.RefimplError, match="no column of X or of y"):
+        FCARForecaster(functional_variable="wind").fit(RIVER["flow.jok"], RIVER[["temp"]])
+    with pytest.raises(ri.RefimplError, match="as a column of X"):
+        TARForecaster(threshold_variable=RIVER["temp"].to_numpy()).fit(RIVER["flow.jok"])
+    with pytest.raises(ri.RefimplError, match="paths, for a variance, must be at least 2"):
+        TARForecaster(paths=1).fit(LOGS).predict_var([1])
+
+
 def test_pipelines_transform_y_and_x():
     pipeline = (LogTransformer() * TARForecaster(2, delay=2, random_state=0)).fit(LYNX)
     logs = ri.TAR(LOGS, 2, delay=2).fit().forecast(3, method="bootstrap", seed=0, by_regime=True)
