@@ -2,7 +2,8 @@
 
 from refimpl.core.diagnostics import autocorrelations
 from refimpl.linear.ar import AR, ARResult
-from refimpl.linear.arima import ARIMA, ARIMAResult
+from refimpl.linear.arima import ARIMA
+from refimpl.linear.arima_result import ARIMAResult
 from refimpl.linear.nonlinearity import (
     LinearityTest,
     keenan_test,

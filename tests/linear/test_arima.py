@@ -10,6 +10,7 @@ from scipy.linalg import toeplitz
 from scipy.optimize import minimize, minimize_scalar
 
 import refimpl as ri
+from refimpl.core.errors import HoleError
 from refimpl.linear.likelihood import Likelihood
 from refimpl.linear.orders import Orders
 from refimpl.linear.search import maximise, stationary
@@ -114,6 +115,12 @@ def test_a_hole_in_a_regressor_is_a_hole_in_the_series():
     other = ri.ARIMA(without(LYNX, [5, 113]), (1, 0, 1), exog=x, missing="skip").fit()
     assert_allclose(one.params, other.params)
     assert_allclose(one.forecast(exog=[1.0]).se, other.forecast(exog=[1.0]).se)
+
+
+def test_an_explosive_fit_does_not_forecast_from_a_hole():
+    model = ri.ARIMA(np.r_[NOISE, np.nan], (1, 0, 0), trend="none", missing="skip")
+    with pytest.raises(HoleError, match="needs the last 1 rows whole"):
+        model.fit(method="css", fixed=[1.1]).forecast()
 
 
 def test_a_history_may_end_in_holes():
