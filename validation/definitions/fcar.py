@@ -15,7 +15,7 @@ from refimpl_validation.definitions.kernel import (
     selected,
     taken,
 )
-from refimpl_validation.definitions.parts import drawn, forecast_values, model_of
+from refimpl_validation.definitions.parts import drawn, forecast_values, join_futures, model_of
 from refimpl_validation.operation import Values
 
 
@@ -88,9 +88,7 @@ def _spline_forecast(y: Any, steps: int, indices: Any, level: float, **inputs: A
 
 @answers("fcar.forecast")
 def forecast(estimator: str, window: Any, min_size: Any, **inputs: Any) -> Values:
-    for name in ("outside_series", "exog"):
-        if (future := inputs.pop(f"future_{name}")) is not None and len(future):
-            inputs[name] = np.concatenate([inputs[name], future])
+    join_futures(inputs)
     if estimator == "spline":
         return _spline_forecast(**inputs)
     options = _backfitting(inputs)

@@ -30,6 +30,13 @@ def model_of(
     return Model(list(lags), trend, variable, exog, exog_lags, orders, common=common)
 
 
+def join_futures(inputs: Values) -> None:
+    """Take the futures out of the inputs, and put each at the end of its own series."""
+    for name in ("outside_series", "exog"):
+        if (future := inputs.pop(f"future_{name}")) is not None and len(future):
+            inputs[name] = np.concatenate([inputs[name], future])
+
+
 def drawn(resid: Array, indices: Integers | None, steps: int) -> Array:
     """The errors of each path: the residuals that the indices name, or one path of zeros."""
     return np.zeros((1, steps, *resid.shape[1:])) if indices is None else resid[indices]

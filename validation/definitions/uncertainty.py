@@ -6,15 +6,13 @@ import numpy as np
 
 from refimpl.plain import forecasting, linear, threshold_paths
 from refimpl_validation.definitions import answers
-from refimpl_validation.definitions.parts import model_of
+from refimpl_validation.definitions.parts import join_futures, model_of
 from refimpl_validation.operation import Values
 
 
 @answers("threshold.regime_forecast")
 def regime_forecast(y: Any, thresholds: Any, uniforms: Any, level: float, **terms: Any) -> Values:
-    for name in ("outside_series", "exog"):
-        if (future := terms.pop(f"future_{name}")) is not None and len(future):
-            terms[name] = np.concatenate([terms[name], future])
+    join_futures(terms)
     ahead = threshold_paths.forecast(y, model_of(**terms), thresholds, uniforms, "uniforms")
     lower, upper = forecasting.interval(ahead.paths, level)
     return {"mean": ahead.mean, "paths": ahead.paths, "lower": lower, "upper": upper}

@@ -13,6 +13,7 @@ from refimpl_validation.operation import Input, Operation, Output, Refusal, Valu
 from refimpl_validation.operations import kernel_parts as shared
 from refimpl_validation.operations import parts, threshold_parts
 from refimpl_validation.operations.kernel_forecasts import METHODS
+from refimpl_validation.operations.kernel_selection import specifications, tie_among
 from refimpl_validation.operations.parts import pick
 from refimpl_validation.operations.spline import fit_spline
 
@@ -177,17 +178,6 @@ def _select_inputs(rng: np.random.Generator, difficulty: str) -> Values:
     return {**inputs, **search, "fold_size": pick(rng, None, 5)}
 
 
-def _tied(inputs: Values, answer: Values) -> Values | None:
-    """A uniform kernel gives equal scores to all bandwidths that cover the data."""
-    ours = SELECT.run(inputs)
-    axes = {"order": np.arange(inputs["max_order"]) + 1, "delay": inputs["delays"]}
-    i, j, k = (each == answer[name] for name, each in {**axes, "bandwidth": inputs["grid"]}.items())
-    cell = i[:, None, None] & j[:, None] & k
-    if not cell.any() or not parts.is_tied(ours["scores"], np.argmax(cell)):
-        return None
-    return {**ours, **{name: answer[name] for name in (*axes, "bandwidth")}}
-
-
 SELECT: Operation = Operation(
     name="fcar.select",
     method=_METHOD,
@@ -213,7 +203,8 @@ SELECT: Operation = Operation(
     generate=_select_inputs,
     difficulties=("plain", "ties"),
     refuses=[*_REFUSALS, Refusal("no folds", lambda inputs: {"folds": 0})],
-    tie=_tied,
+    # A uniform kernel gives equal scores to all bandwidths that cover the data.
+    tie=tie_among(lambda: SELECT, specifications),
 )
 
 

@@ -8,7 +8,7 @@ import refimpl as ri
 from refimpl.core.inputs import as_matrix
 from refimpl.core.kernels import get_kernel
 from refimpl.core.types import Integers, Matrix, Vector
-from refimpl.functional.bandwidths import rule_of_thumb
+from refimpl.functional.estimators.bandwidths import rule_of_thumb
 from refimpl_validation.operation import Input, Operation, Output, Refusal, Stage, Values
 from refimpl_validation.operations import kernel_parts as shared
 from refimpl_validation.operations import parts
@@ -19,7 +19,6 @@ _SMOOTH = ("plain", "short", "ties", "collinear", "large-mean")
 
 
 def _rule_of_thumb(kernel: str, **inputs: Any) -> Values:
-    """Without the fit that follows it, whose cost grows with the square of the rows."""
     sample = shared.regression_model(inputs).sample
     return {"bandwidth": rule_of_thumb(sample, get_kernel(kernel))[0]}
 

@@ -31,7 +31,7 @@ _SCORES = {
 }
 
 
-def _tie(operation: Callable[[], Operation], axes: Callable[[Values], Values]) -> Any:
+def tie_among(operation: Callable[[], Operation], axes: Callable[[Values], Values]) -> Any:
     """``axes(inputs)`` gives the candidates of each choice, in the order of the scores' axes."""
 
     def tie(inputs: Values, answer: Values) -> Values | None:
@@ -50,7 +50,7 @@ def _bandwidths(inputs: Values) -> Values:
     return {"bandwidth": inputs["grid"]}
 
 
-def _specifications(inputs: Values) -> Values:
+def specifications(inputs: Values) -> Values:
     orders = np.arange(1, inputs["max_order"] + 1)
     return {"order": orders, "delay": inputs["delays"], "bandwidth": inputs["grid"]}
 
@@ -98,7 +98,7 @@ CROSS_VALIDATION: Operation = Operation(
     generate=_regression_inputs,
     difficulties=shared.DIFFICULTIES,
     refuses=[*shared.BAD_SAMPLE, *_BAD_SEARCH],
-    tie=_tie(lambda: CROSS_VALIDATION, _bandwidths),
+    tie=tie_among(lambda: CROSS_VALIDATION, _bandwidths),
 )
 
 BACKFITTED_CROSS_VALIDATION: Operation = Operation(
@@ -113,7 +113,7 @@ BACKFITTED_CROSS_VALIDATION: Operation = Operation(
     generate=partial(_regression_inputs, backfitted=True),
     difficulties=shared.DIFFICULTIES,
     refuses=[*shared.BAD_SAMPLE, *_BAD_SEARCH],
-    tie=_tie(lambda: BACKFITTED_CROSS_VALIDATION, _bandwidths),
+    tie=tie_among(lambda: BACKFITTED_CROSS_VALIDATION, _bandwidths),
 )
 
 
@@ -202,7 +202,7 @@ SELECT: Operation = Operation(
     difficulties=("plain", "ties"),
     refuses=_BAD_ORDERS,
     stages=[Stage(CROSS_VALIDATION, _first_candidate(_LOCAL))],
-    tie=_tie(lambda: SELECT, _specifications),
+    tie=tie_among(lambda: SELECT, specifications),
 )
 
 BACKFITTED_SELECT: Operation = Operation(
@@ -217,5 +217,5 @@ BACKFITTED_SELECT: Operation = Operation(
     difficulties=("plain", "ties"),
     refuses=_BAD_ORDERS,
     stages=[Stage(BACKFITTED_CROSS_VALIDATION, _first_candidate(_BACKFITTED))],
-    tie=_tie(lambda: BACKFITTED_SELECT, _specifications),
+    tie=tie_among(lambda: BACKFITTED_SELECT, specifications),
 )

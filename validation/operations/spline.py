@@ -11,15 +11,11 @@ from refimpl_validation import samples
 from refimpl_validation.operation import Input, Operation, Output, Refusal, Stage, Values
 from refimpl_validation.operations import parts
 from refimpl_validation.operations.bases import BSPLINE, DEGREE, KNOTS, PLACEMENT
+from refimpl_validation.operations.kernel_parts import SAMPLE
 from refimpl_validation.operations.parts import pick
 from refimpl_validation.tolerances import AT_OPTIMUM, CLOSED_FORM, FIXED_POINT, NO_HIGHER, Tolerance
 
 _METHOD = "FCAR and FCR by splines"
-_SAMPLE = {
-    "response": Input("y.", ndim=1, rows=True),
-    "regressors": Input("x, (row, term).", ndim=2, rows=True),
-    "functional_variable": Input("u.", ndim=1, rows=True),
-}
 _KNOTS = Input("How many knots over the range of u, both boundaries included.", "int")
 _AR_ORDER = Input("The order q of the errors' autoregression.", "int")
 _SPLINE = {
@@ -66,6 +62,18 @@ def fit_spline(model: Any, **options: Any) -> Any:
     return fit
 
 
+def spline_values(fit: ri.SplineResult, points: Vector) -> Values:
+    """What is reported of every spline, but for its knots."""
+    return {
+        "coefficients": fit.params,
+        "standard_errors": fit.bse,
+        "functions": fit.coefficient_functions(points),
+        "function_standard_errors": fit.standard_errors(points),
+        "resid": fit.resid,
+        "ssr": fit.ssr,
+    }
+
+
 def _fit(
     response: Vector,
     regressors: Matrix,
@@ -74,15 +82,7 @@ def _fit(
     **options: Any,
 ) -> Values:
     fit = fit_spline(ri.FCR(response, regressors, functional_variable), **options)
-    values = {
-        "knots": fit.knots,
-        "coefficients": fit.params,
-        "standard_errors": fit.bse,
-        "functions": fit.coefficient_functions(points),
-        "function_standard_errors": fit.standard_errors(points),
-        "resid": fit.resid,
-        "ssr": fit.ssr,
-    }
+    values = {"knots": fit.knots, **spline_values(fit, points)}
     if "ar_order" in options:
         return {**values, "ar": fit.ar_params, "ar_standard_errors": fit.ar_bse}
     return {**values, "pvalues": fit.pvalues, "log_likelihood": fit.llf}
@@ -155,7 +155,7 @@ SPLINE_FIT = Operation(
     that are kept. Not binding: it must do so by more than 1e-6 of its length.""",
     covers=["FCR.fit_spline"],
     inputs={
-        **_SAMPLE,
+        **SAMPLE,
         **_SPLINE,
         "covariance": Input("Of the errors, up to a factor.", ndim=2, default=None),
     },
@@ -169,7 +169,7 @@ SPLINE_FIT = Operation(
 
 _AR_STAGES = [
     *_BASIS_STAGES,
-    Stage(SPLINE_FIT, lambda inputs: {name: inputs[name] for name in (*_SAMPLE, *_SPLINE)}),
+    Stage(SPLINE_FIT, lambda inputs: {name: inputs[name] for name in (*SAMPLE, *_SPLINE)}),
 ]
 
 
@@ -185,7 +185,7 @@ SPLINE_JOINT = Operation(
     autoregression of its residuals. The covariance of the estimates is s²(J'J)⁻¹, with J the
     noise's Jacobian and s² the minimum over its rows less all coefficients.""",
     covers=["FCR.fit_spline"],
-    inputs={**_SAMPLE, **_SPLINE, "ar_order": _AR_ORDER},
+    inputs={**SAMPLE, **_SPLINE, "ar_order": _AR_ORDER},
     outputs=_outputs(AT_OPTIMUM, with_ar=True, ssr=NO_HIGHER),
     reference=_fit,
     generate=_with_ar_order,
@@ -203,7 +203,7 @@ SPLINE_COCHRANE_ORCUTT = Operation(
     1e-12, or after 1,000 rounds. Standard errors are those of the last refit, and for φ the roots
     of the diagonal of σ²Γ⁻¹/n, with the unscaled Yule-Walker variance.""",
     covers=["FCR.fit_spline"],
-    inputs={**_SAMPLE, **_SPLINE, "ar_order": _AR_ORDER},
+    inputs={**SAMPLE, **_SPLINE, "ar_order": _AR_ORDER},
     outputs=_outputs(FIXED_POINT, with_ar=True, ssr=FIXED_POINT),
     reference=lambda **inputs: _fit(**inputs, method="cochrane-orcutt"),
     generate=_with_ar_order,
@@ -262,7 +262,7 @@ SPLINE_SELECT: Operation = Operation(
     Among equals the first wins, by degree and then by knots.""",
     covers=["FCR.fit_spline"],
     inputs={
-        **_SAMPLE,
+        **SAMPLE,
         "degrees": Input("In increasing order.", "int", 1),
         "knots": Input("The counts, in increasing order.", "int", 1),
         "max_ar_order": Input("At least 1.", "int"),

@@ -13,7 +13,7 @@ from refimpl_validation.operations import kernel_parts as shared
 from refimpl_validation.operations import parts
 from refimpl_validation.operations.bases import PLACEMENT
 from refimpl_validation.operations.parts import pick
-from refimpl_validation.operations.spline import SPLINE_FIT, SPLINE_JOINT, fit_spline
+from refimpl_validation.operations.spline import SPLINE_FIT, SPLINE_JOINT, fit_spline, spline_values
 from refimpl_validation.tolerances import FIXED_POINT
 
 
@@ -26,15 +26,7 @@ def _by_term(model: ri.FCR, counts: Integers) -> dict[str, Any]:
 def _fit(knots: Integers, points: Vector, **inputs: Any) -> Values:
     model = shared.regression_model(inputs)
     fit = fit_spline(model, knots=_by_term(model, knots), **inputs)
-    return {
-        "knots": np.concatenate(list(fit.knots.values())),
-        "coefficients": fit.params,
-        "standard_errors": fit.bse,
-        "functions": fit.coefficient_functions(points),
-        "function_standard_errors": fit.standard_errors(points),
-        "resid": fit.resid,
-        "ssr": fit.ssr,
-    }
+    return {"knots": np.concatenate(list(fit.knots.values())), **spline_values(fit, points)}
 
 
 def _fit_inputs(rng: np.random.Generator, difficulty: str) -> Values:
