@@ -60,7 +60,8 @@ class AdditiveModel(Model):
         check_sample(len(self.data), 0, coefficients)
         if self.has_holes:
             self.skip_holes(self.regressors.to_numpy(), coefficients=coefficients)
-            self.regressors = self.regressors.iloc[self.complete(np.arange(len(self.data)))]
+            rows = len(self.complete(self.values))
+            self.regressors = self.regressors.iloc[self.sample_times(rows)]
         for name, column in self.regressors.items():
             check_varies(column.to_numpy(), f"the regressor {name!r}")
         # Regressors that determine each other leave their components undefined.
