@@ -52,10 +52,11 @@ def forecast(fit, **options):
 def test_every_model_is_listed():
     public = [getattr(ri, name) for name in ri.__all__]
     models = {each for each in public if isinstance(each, type) and issubclass(each, ri.Model)}
-    # ARIMA reads across a hole, by its exact likelihood.
+    # ARIMA reads across a hole, by its exact likelihood. Prepared has the holes of its model.
     assert {type(fitted(name, FIRST, SECOND).model) for name in FITS} == models - {
         ri.Model,
         ri.ARIMA,
+        ri.Prepared,
     }
 
 

@@ -33,6 +33,7 @@ _NAMESPACES = ("datasets", "plotting", "simulation", "solar", "speleothem")
 _INTERNAL = {
     *("arguments", "at_thresholds", "collect", "design", "exog", "extend", "from_fit"),
     *("from_smoother", "label", "outside", "respecified", "response", "sample", "smoother"),
+    *("continued",),
     *("univariate", "upcoming", "skip_holes", "complete", "sample_times", "check_end"),
 }
 

@@ -228,10 +228,6 @@ class ThresholdPaths(Responsive):
         )
 
     def _process(self, model: ThresholdSpecification, steps: int, future: Future) -> engine.Process:
-        outside = exog = None
-        if model.outside is not None and len(self.thresholds):
-            outside = model.extend("threshold_variable", future, steps, model.state.delay)[:, 0]
-        if model.exog is not None:
-            exog = model.extend("exog", future, steps, min(lag for lag, _ in model.terms.exog))
+        outside, exog = model.continued(future, steps, switching=len(self.thresholds) > 0)
         end, shift = len(model.data), self._time_shift(model) if model.trend == "linear" else 0
         return self._dynamics.process(model.values[end - model.start :], outside, exog, end, shift)

@@ -143,6 +143,22 @@ class ThresholdSpecification(Model):
         """The threshold variable of paths, which keeps its ties with the data and thresholds."""
         return self.state.anchored(self.values, self.outside, thresholds)
 
+    def continued(
+        self, future: Mapping[str, Data], steps: int, *, switching: bool = True
+    ) -> tuple[Vector | None, Matrix | None]:
+        """``outside`` and ``exog``, with as much of their future as a forecast reads."""
+        outside = exog = None
+        if self.outside is not None and switching:
+            outside = self.extend("threshold_variable", future, steps, self.state.delay)[:, 0]
+        if self.exog is not None:
+            exog = self.extend("exog", future, steps, min(lag for lag, _ in self.terms.exog))
+        return outside, exog
+
+    def _reach_of(self, name: str) -> int:
+        if name == "threshold_variable":
+            return self.state.memory
+        return max(lag for lag, _ in self.terms.exog) if name == "exog" else self.start
+
     def respecified(self, **changes: Any) -> Self:
         """The same data with some keywords changed."""
         return type(self)(self.data, **{**self.specification, **self.outside_series, **changes})

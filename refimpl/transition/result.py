@@ -192,11 +192,7 @@ class TransitionResult(ParametricResult):
     def _process(
         self, model: TransitionSpecification, steps: int, future: Future
     ) -> engine.Process:
-        outside = exog = None
-        if model.outside is not None:
-            outside = model.extend("threshold_variable", future, steps, model.state.delay)[:, 0]
-        if model.exog is not None:
-            exog = model.extend("exog", future, steps, min(lag for lag, _ in model.terms.exog))
+        outside, exog = model.continued(future, steps)
         end, z, variable = len(model.data), self.threshold_values, model.anchored_state(())
         shift = self._time_shift(model) if model.trend == "linear" else 0
 

@@ -12,7 +12,7 @@ from refimpl.plain import arma, forecasting, functional, penalised
 from refimpl.plain.series import with_trend
 from refimpl_validation.definitions import answers
 from refimpl_validation.definitions.kernel import MODEL_TERMS, taken
-from refimpl_validation.definitions.parts import forecast_values, model_of
+from refimpl_validation.definitions.parts import forecast_values, join_futures, model_of
 from refimpl_validation.operation import Values
 
 
@@ -82,9 +82,7 @@ def _iterated(y: Any, model: Any, estimate: Any, steps: int, indices: Any, outsi
 
 @answers("penalised.forecast")
 def forecast(y: Any, method: str, steps: int, outside: str, **inputs: Any) -> Values:
-    for name in ("outside_series", "exog"):
-        if (future := inputs.pop(f"future_{name}")) is not None and len(future):
-            inputs[name] = np.concatenate([inputs[name], future])
+    join_futures(inputs)
     model = model_of(trend="constant", **taken(inputs, MODEL_TERMS))
     estimate: Any = partial(_estimate, **taken(inputs, "smoothing ar_order temper"))
 

@@ -6,7 +6,13 @@ import numpy as np
 
 from refimpl.plain import functional, regression, series, transition
 from refimpl_validation.definitions import answers
-from refimpl_validation.definitions.parts import column, forecast_values, model_of, one_series
+from refimpl_validation.definitions.parts import (
+    column,
+    forecast_values,
+    join_futures,
+    model_of,
+    one_series,
+)
 from refimpl_validation.operation import Values
 
 
@@ -31,9 +37,7 @@ def _searched(y: Any, form: str, model: series.Model) -> tuple[Any, regression.R
 @answers("star.evaluate")
 def evaluate(y: Any, form: str, steps: int, indices: Any, level: float, **inputs: Any) -> Values:
     at, outside = inputs.pop("transition"), inputs.pop("outside")
-    for name in ("outside_series", "exog"):
-        if (future := inputs.pop(f"future_{name}")) is not None and len(future):
-            inputs[name] = np.concatenate([inputs[name], future])
+    join_futures(inputs)
     model = _model(**inputs)
     response, x, shared, z = _rows(y, form, model)
     design = transition.design(x, shared, transition.weights(z, form, *at))

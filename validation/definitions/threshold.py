@@ -7,7 +7,7 @@ import numpy as np
 from refimpl.plain import series, threshold, threshold_paths, threshold_tests
 from refimpl_validation.definitions import answers
 from refimpl_validation.definitions.linear import system_values
-from refimpl_validation.definitions.parts import drawn, forecast_values, model_of
+from refimpl_validation.definitions.parts import drawn, forecast_values, join_futures, model_of
 from refimpl_validation.operation import Values
 
 
@@ -76,9 +76,7 @@ def tsay_test(y: Any, initial: int | None, **model: Any) -> Values:
 def forecast(
     y: Any, thresholds: Any, steps: int, indices: Any, normals: Any, level: float, **terms: Any
 ) -> Values:
-    for name in ("outside_series", "exog"):
-        if (future := terms.pop(f"future_{name}")) is not None and len(future):
-            terms[name] = np.concatenate([terms[name], future])
+    join_futures(terms)
     model, gaussian = model_of(**terms), normals is not None
     resid = threshold.fit(y, model, thresholds).regression.resid
     errors = normals if gaussian else drawn(resid, indices, steps)

@@ -174,7 +174,8 @@ class PenalisedResult(FunctionalResult):
         process = forecasts.process(self.smoother, design, model.values)
         if not len(ar):
             return process
-        check_last_errors(model, len(ar))
+        if steps:
+            check_last_errors(model, len(ar))
         last, none = design.sample(model.values)[-len(ar) :], np.empty(0)
         errors = ArmaErrors.after(ar, none, self.smoother.errors(last)[:, 0], none, steps)
         return replace(process, errors=errors)

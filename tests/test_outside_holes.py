@@ -15,6 +15,9 @@ SKIP = {"lags": [1, 6], "missing": "skip"}
 FITS = {
     "exog": lambda: ri.FCAR(Y, exog=X, exog_lags=2, **SKIP).fit_local_constant(bandwidth=9),
     "variable": lambda: ri.FCAR(Y, functional_variable=X, momentum=1, **SKIP).fit(),
+    "tar": lambda: ri.TAR(Y, exog=X, exog_lags=2, **SKIP).fit(),
+    "tar-variable": lambda: ri.TAR(Y, threshold_variable=X, momentum=1, **SKIP).fit(),
+    "star": lambda: ri.STAR(Y, threshold_variable=X, delay=2, trim=0.15, **SKIP).fit(),
     "naarx": lambda: ri.NAARX(Y, X, input_lags=2, **SKIP).fit(),
     "naarx-input-model": lambda: ri.NAARX(Y, X, input_ar_order=2, **SKIP).fit(),
     "tarx": lambda: ri.TARX(Y, X, threshold_variable="inputs", delay=2, **SKIP).fit(),
