@@ -13,7 +13,8 @@ _INTRODUCTION = """# API
 
 Every name on this page is public, and keeps working in later releases. Other names are internal,
 with or without an underscore. `help(name)` describes each argument. Results are made by a model's
-`fit…` and `select` methods, and have the members of their base classes too.
+`fit…` and `select` methods, and have the members of their base classes too. The forecasters of
+`refimpl.sktime` are public as well, and have [their own page](sktime.md).
 """
 _SECTIONS = {
     "base": "What every model and result has",
@@ -33,7 +34,8 @@ _NAMESPACES = ("datasets", "plotting", "simulation", "solar", "speleothem")
 _INTERNAL = {
     *("arguments", "at_thresholds", "collect", "design", "exog", "extend", "from_fit"),
     *("from_smoother", "label", "outside", "respecified", "response", "sample", "smoother"),
-    *("continued",),
+    *("anchored_state", "continued", "exog_terms", "from_model", "of", "parameter_names", "rows"),
+    *("sets", "times"),
     *("univariate", "upcoming", "skip_holes", "complete", "sample_times", "check_end"),
 }
 
