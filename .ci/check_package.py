@@ -52,7 +52,9 @@ def main(scratch: Path) -> None:
 
     venv.create(scratch / "venv", with_pip=True)
     install(str(wheel))
-    run("refimpl-validate")
+    # The whole run from a wheel is tox's "live". These need no extra, and read each kind of file.
+    chosen = ("solar", "speleothem", "sunspot/", "var.", "arima.seasonal_evaluate", "preparation.")
+    run("refimpl-validate", *(f"-k{text}" for text in chosen), "--html", "report.html")
     run("refimpl", "--version")
     for package in (str(sdist), f"git+{ROOT.as_uri()}"):
         install("--force-reinstall", "--no-deps", package)

@@ -89,7 +89,8 @@ def test_every_model_is_listed():
     public = [getattr(ri, name) for name in ri.__all__]
     models = {each for each in public if inspect.isclass(each) and issubclass(each, ri.Model)}
     fitted = {type(fit(*arguments(VALUES)).model) for fit in FITS.values()}
-    assert fitted == models - {ri.Model}
+    # Prepared wraps any of these, and has its tests in tests/preparation.
+    assert fitted == models - {ri.Model, ri.Prepared}
 
 
 @each_fit

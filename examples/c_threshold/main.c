@@ -41,6 +41,33 @@ static int by_z(const void *left, const void *right) {
     return a->z != b->z ? (a->z > b->z) - (a->z < b->z) : a->time - b->time;
 }
 
+/* Values of z whose margins overlap differ only by rounding, and take the earliest one's value.
+ * size holds the size of the terms of each level. */
+static void merge_ties(Series *s, const double *size, int delay, int momentum) {
+    int count = s->length - s->reach;
+    double *margin = take(s->length, sizeof *margin);
+    Row *rows = take(s->length, sizeof *rows);
+    for (int t = 0; t < s->length; t++) rows[t] = (Row){size[t], t};
+    qsort(rows, s->length, sizeof *rows, by_z);
+    double median = (rows[(s->length - 1) / 2].z + rows[s->length / 2].z) / 2;
+    for (int t = s->reach; t < s->length; t++) {
+        margin[t] = ldexp(fmax(size[t - delay], median), -49);
+        if (momentum) margin[t] += ldexp(fmax(size[t - s->reach], median), -49);
+        rows[t - s->reach] = (Row){s->z[t] - margin[t], t};
+    }
+    qsort(rows, count, sizeof *rows, by_z);
+    for (int first = 0, next; first < count; first = next) {
+        int earliest = rows[first].time;
+        double high = s->z[earliest] + margin[earliest];
+        for (next = first + 1; next < count && rows[next].z <= high; next++) {
+            int t = rows[next].time;
+            high = fmax(high, s->z[t] + margin[t]);
+            if (t < earliest) earliest = t;
+        }
+        for (int i = first; i < next; i++) s->z[rows[i].time] = s->z[earliest];
+    }
+}
+
 /* This and arrange return NULL, or the reason for refusing. */
 static const char *read_series(const Json *inputs, Series *s) {
     int weighted, outside_length;
@@ -58,15 +85,25 @@ static const char *read_series(const Json *inputs, Series *s) {
         while (t < s->length && s->y[t * s->width + j] == s->y[j]) t++;
         if (t == s->length) return "a series is constant";
     }
-    double *level = take(s->length, sizeof *level);
+    double *level = take(s->length, sizeof *level), *size = take(s->length, sizeof *size);
     for (int t = 0; t < s->length; t++) {
-        if (!weights) level[t] = outside ? outside[t] : s->y[t * s->width];
-        for (int j = 0; j < weighted; j++) level[t] += weights[j] * s->y[t * s->width + j];
+        if (!weights) size[t] = fabs(level[t] = outside ? outside[t] : s->y[t * s->width]);
+        for (int j = 0; j < weighted; j++) {
+            level[t] += weights[j] * s->y[t * s->width + j];
+            size[t] += fabs(weights[j] * s->y[t * s->width + j]);
+        }
     }
+    if (!all_finite(level, s->length)) return "the threshold variable is not finite";
     s->z = take(s->length, sizeof *s->z);
     for (int t = s->reach; t < s->length; t++)
         s->z[t] = level[t - delay] - (momentum ? level[t - s->reach] : 0);
-    return all_finite(level, s->length) ? NULL : "the threshold variable is not finite";
+    int terms = 0, scaled = 0;
+    for (int j = 0; j < weighted; j++) {
+        terms += weights[j] != 0;
+        scaled |= weights[j] != 0 && fabs(weights[j]) != 1;
+    }
+    if (momentum || terms > 1 || scaled) merge_ties(s, size, delay, momentum);
+    return NULL;
 }
 
 static const char *arrange(const Json *inputs, const Series *s, Problem *p) {

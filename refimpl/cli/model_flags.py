@@ -145,6 +145,10 @@ _FLAGS: dict[str, dict[str, tuple[str, Settings]]] = {
         "placement": ("Of the knots.", one_of("equal", "quantile")),
         "basis": ("Of the spline.", one_of("b-spline", "truncated-power")),
         "smoothing": ("The weight of the penalty; inf is linear. Default: by REML.", _NUMBER),
+        "temper": (
+            "Forecast by the linear fit where the curves are unsure. Default: yes.",
+            {"type": bool, "metavar": "yes|no"},
+        ),
         "bandwidth": (
             "Numbers, rule-of-thumb or cross-validation. 2,1/1,3 is a matrix.",
             {"type": _BANDWIDTH, "metavar": "LIST"},

@@ -90,6 +90,8 @@ class Likelihood:
                 raise np.linalg.LinAlgError("the optimum is on a unit root")
             left, right, log_determinant = self._products(arma + change, columns)
             products = left.T @ right
+            if products[0, 0] <= 0:
+                raise np.linalg.LinAlgError("the fit is exact")
             value = self.rows * np.log(products[0, 0] / self._unit) + log_determinant
             return value / 2, self.rows * products / products[0, 0]
 

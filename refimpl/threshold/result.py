@@ -148,8 +148,10 @@ class ThresholdResult(ThresholdPaths):
         label, height = "chosen" if self.search else "given", self.ssr
         if self.search and self.objective == "likelihood":
             label, height = "chosen by the likelihood, drawn as an SSR", profile.iloc[:, -1].min()
-        values = self._with_holes(self.threshold_values.to_frame())[:, 0]
-        state = pd.Series(values, self.model.data.index[-len(values) :], name=str(self.model.state))
+        state = self.threshold_values
+        if self.model.has_holes:
+            values = self._with_holes(state.to_frame())[:, 0]
+            state = pd.Series(values, self.model.data.index[-len(values) :], name=state.name)
         return plot_search(state, self.thresholds, profile, height, label)
 
     def summary(self) -> Summary:

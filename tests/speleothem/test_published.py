@@ -61,6 +61,7 @@ def own_numbers(samples, ties_go_up):
     }
 
     z, lagged = raw[1:-1, 2] - raw[2:, 2], np.hstack([x[1:-1, :2], x[2:, :2]])
+    z = z[np.argmax(np.abs(z[:, None] - z) < 1e-10, axis=1)]  # Interpolation makes equal changes.
 
     def regimes(pair):
         return sum((z >= r if ties_go_up else z > r).astype(int) for r in pair)

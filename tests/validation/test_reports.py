@@ -41,7 +41,7 @@ RUN = [
     against_r("var.fit/ice", "r-package", ("pass", 11.5)),
     against_r("ar.select/lynx", "r-composed", ("pass", 14.0), ("pass", 14.5)),
     against_r("ar.fit/tiny", "r-package", ("known-difference", 0.0), ("known-difference", 0.0)),
-    against_r("star.fit/lynx", "r-composed", ("pass", 9.0)),
+    against_r("garch.fit/lynx", "r-composed", ("pass", 9.0)),
     published(
         "river/table-2",
         "River",
@@ -72,7 +72,7 @@ def row(text, first):
 def test_parity_keeps_the_layers_the_sources_and_rs_differences_apart():
     text = terminal.summary(RUN)
     assert " ".join(row(text, "AR and VAR")) == "2/2 11.5 1/1 14.0 1/1 12.0 1/1 14.5 1"
-    assert " ".join(row(text, "Star")) == "- 1/1 9.0 - -"
+    assert " ".join(row(text, "Garch")) == "- 1/1 9.0 - -"
     assert " ".join(row(text, "All")) == "2/2 11.5 2/2 9.0 1/1 12.0 1/1 14.5 1"
 
 
@@ -168,7 +168,7 @@ def test_the_filter_goes_by_words_and_by_finding(browser, page):
     browser.type("#filter input", "LYNX fit")
     assert [text.split()[1] for text in browser.visible(".case")] == [
         "ar.fit/lynx",
-        "star.fit/lynx",
+        "garch.fit/lynx",
     ]
     assert browser.visible("output") == ["2 of 10 cases"]
     browser.click("option[value=close]")

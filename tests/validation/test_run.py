@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 from click.testing import CliRunner
 
-from refimpl.functional.models import spline_search
+from refimpl.functional.results import spline
 from refimpl_validation import registry, runner
 from refimpl_validation.cli import main
 from refimpl_validation.fixtures import FixtureStore
@@ -35,15 +35,15 @@ def test_an_intact_case_passes(fixture, tmp_path):
 
 
 def test_an_estimator_off_in_the_eighth_digit_fails(monkeypatch):
-    design = spline_search.design_of
-    monkeypatch.setattr(spline_search, "design_of", lambda *given: design(*given) * (1 + 1e-8))
+    design = spline.design_of
+    monkeypatch.setattr(spline, "design_of", lambda *given: design(*given) * (1 + 1e-8))
     result = validate("-k", CASE)
     assert result.exit_code == 1
     assert f"FAIL {CASE}\n  coefficients: at [" in result.output
 
 
 def test_an_estimator_that_raises_fails_its_case_and_the_run_goes_on(monkeypatch):
-    monkeypatch.setattr(spline_search, "design_of", lambda *given: 1 / 0)
+    monkeypatch.setattr(spline, "design_of", lambda *given: 1 / 0)
     result = validate("-k", CASE, "-k", "basis.knots/lynx-equal-2")
     assert result.exit_code == 1
     assert "ZeroDivisionError" in result.output and "1 pass, 1 fail" in result.output

@@ -1,6 +1,5 @@
 """The preparation, around an autoregression."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,16 @@ def _transform(name: str, power: float) -> tuple[Any, Any]:
         return np.asarray, np.asarray
     if name == "sqrt":
         return np.sqrt, lambda z: np.maximum(z, 0) ** 2
-    functions = preparation.box_cox, preparation.inverse_box_cox
-    forward, back = (partial(each, power=0 if name == "log" else power) for each in functions)
+    own = 0 if name == "log" else power
+
+    def forward(y: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return preparation.box_cox(y, own)
+
+    def back(z: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return preparation.inverse_box_cox(z, own)
+
     return forward, back
 
 
@@ -37,7 +44,6 @@ def _normal(centre: Any, spread: Any, back: Any, level: float) -> Values:
 
 
 @answers("preparation.forecast")
-@np.errstate(divide="ignore")
 def forecast(y: Any, transform: str, power: Any, steps: int, indices: Any, **given: Any) -> Values:
     lags = [lag for lag in [given["seasonal_difference"], *[1] * given["difference"]] if lag]
     seasons = np.arange(sum(lags), len(y) + steps) % (given["seasonal_means"] or 1)

@@ -87,7 +87,9 @@ def _searched(context: Context) -> Analysis:
 def _at_printed_thresholds(context: Context) -> tuple[Analysis, str]:
     """Equation (2.4) puts ties below a threshold and the results above: the shares decide."""
     vmtar, record = printed_part(context, "vmtar"), _record(context)
-    readings = {"lower": vmtar["thresholds"], "upper": np.nextafter(vmtar["thresholds"], -np.inf)}
+    # A threshold is moved further than rounding reaches, or its ties would follow it.
+    shift = 1e-12 * record.data[record.rings].abs().max()
+    readings = {"lower": vmtar["thresholds"] + shift, "upper": vmtar["thresholds"] - shift}
     momentum = np.diff(record.data[record.rings])[:-1]
 
     def distance(side: str) -> float:

@@ -29,7 +29,7 @@ _SMOOTHERS = {
     "sbk": _kernel("backfitted", _PILOT, smoother="local-constant"),
     "backfitted": _kernel("backfitted", f"{_PILOT} smoother"),
 }
-_PENALISED = {"penalised": Estimator(Call("fit", "smoothing ar_order"))}
+_PENALISED = {"penalised": Estimator(Call("fit", "smoothing ar_order temper"))}
 _ESTIMATORS = {
     "spline": Estimator(Call("fit_spline", _SPLINE)),
     **_PENALISED,
