@@ -89,8 +89,9 @@ arima_seasonal_fit <- function(order, seasonal_order, method, ...) {
   curvature <- if (method == "css") fit else {
     model$fit("ml", optim.control = control, transform.pars = FALSE, init = replace(fit$coef, seq_len(count) > arma, NA))
   }
-  # Under its parameter transform R can run out of iterations, and then the restart is its answer.
-  if (fit$code != 0) fit <- curvature
+  # Under its parameter transform R can stall short of the maximum, and rounding decides whether it
+  # then reports convergence. Where the restart goes higher, that is its answer.
+  if (fit$code != 0 || curvature$loglik > fit$loglik + 1e-6) fit <- curvature
   list(arma = fit$coef[seq_len(arma)], regression = fit$coef[seq_len(count) > arma],
        standard_errors = sqrt(diag(stats::vcov(curvature))), correlations = stats::cov2cor(stats::vcov(curvature)),
        log_likelihood = fit$loglik, aic = -2 * fit$loglik + 2 * (count + 1), sigma2 = fit$sigma2,
