@@ -69,6 +69,6 @@ def report(rows: Sequence[Row]) -> None:
     for row in rows:
         bounds = (("at least", row.at_least), ("at most", row.at_most))
         target = " and ".join(f"{words} {bound:g}" for words, bound in bounds if bound is not None)
-        met = "yes" if row.met else "NO"
+        met = ("yes" if row.met else "NO") if target else ""
         print(f"| {row.what} | {row.detail} | {row.value:.3g} | {target} | {met} |")
     raise SystemExit(not all(row.met for row in rows))

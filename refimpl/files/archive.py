@@ -1,6 +1,7 @@
 """From a compressed file or a zip archive to the bytes of the table in it."""
 
 import io
+import re
 import shlex
 import zipfile
 from importlib import import_module
@@ -13,7 +14,7 @@ from refimpl.files.source import drain
 
 ZIP = b"PK\x03\x04"
 # Imported when needed, since a Python may be built without some of them.
-_COMPRESSORS = {"gzip": b"\x1f\x8b", "lzma": b"\xfd7zXZ", "bz2": b"BZh"}
+_COMPRESSORS = {"gzip": b"\x1f\x8b", "lzma": b"\xfd7zXZ", "bz2": rb"BZh[1-9]1AY&SY"}
 _OFFICE_PARTS = ("xl/", "[Content_Types].xml", "mimetype")
 
 
@@ -25,7 +26,7 @@ def unpacked(data: bytes, options: Options) -> bytes:
         elif options.member is not None:
             raise RefimplError("--member is for zip archives, and this is not one.")
         for module, signature in _COMPRESSORS.items():
-            if data.startswith(signature):
+            if re.match(signature, data):
                 with import_module(module).open(io.BytesIO(data)) as stream:
                     return drain(stream, options)
     except RefimplError:

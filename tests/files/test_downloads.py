@@ -262,6 +262,10 @@ def test_compressed_files(read, pack):
         read(pack(PLAIN.encode())[:-30])
 
 
+def test_a_header_that_begins_like_a_compressed_file(read):
+    assert_the_months(read("BZh9 " + PLAIN))
+
+
 def test_an_archive_of_several_files(read):
     data = zipped(readme="Words " * 200, **{"the data.csv": PLAIN})
     with pytest.raises(RefimplError, match=r"Give --member 'the data\.csv' or --member readme"):
