@@ -59,7 +59,7 @@ def test_a_zero_that_is_rounding_is_excused_and_an_error_there_is_not():
     def off_at_zeros(**inputs):
         outputs = case.problem.reference.outputs
         errors = outputs["standard_errors"]
-        return {**outputs, "standard_errors": errors + 1e-9 * (errors == 0)}
+        return {**outputs, "standard_errors": errors + 1e-9 * (errors < 1e-12)}
 
     assert verdict({"backfit.fit": right}, case).status == "pass"
     assert verdict({"backfit.fit": off_at_zeros}, case).status == "fail"

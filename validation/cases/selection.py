@@ -47,7 +47,7 @@ def _bent(width: int) -> Values:
     z = np.round(rng.uniform(0, 1, rows), 4)
     y = np.round(0.001 * rng.standard_normal((rows, width)), 7)
     # The predictive errors of a growing mean are nearly constant where y is the log of z's rank.
-    y[1:, 0] += np.round(np.log(np.argsort(np.argsort(z[:-1])) + 1.0), 4)
+    y[1:, 0] += np.round(np.log(np.argsort(np.argsort(z[:-1], kind="stable")) + 1.0), 4)
     return {"y": y, "outside_series": z}
 
 
