@@ -11,6 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 _UNTRIMMED = ("threshold.admissible_residuals", "count < fewest or count <= own.shape[1]")
+_FIRST_TWO_ORDERS = ("threshold.curves_in_turn", "[every, every]", "rows.own[:2]")
 _CUTOFF_AT = ("regression.rank", "RANK_CUTOFF *")
 _WINDOW_CUTOFF_AT = ("regression.pseudo_inverse", "RANK_CUTOFF *")
 _SPLINE_CUTOFF_AT = ("splines.directions", "RANK_CUTOFF *")
@@ -98,7 +99,8 @@ BREACHES = {
         ("threshold.regime_of", "(thresholds, z,", "(thresholds, z - 1e-14,"),
     ],
     "lags-in-use": [("series.first_row", "model.lags[: max(model.orders)]", "model.lags")],
-    "first-step-has-every-lag": [("threshold.curves_in_turn", "[every, every]", "rows.own[:2]")],
+    "first-step-has-every-lag": [_FIRST_TWO_ORDERS],
+    "first-step-has-the-largest-order": [_FIRST_TWO_ORDERS],
     "no-admissible-thresholds": [("threshold.selection_scores", "= np.inf", "= 1e300")],
     "tie-at-a-threshold": [("threshold.regime_of", '"left"', '"right"')],
     "one-regime-is-never-outside": [("threshold_paths.forecast", "len(thresholds) > 0 and ", "")],
@@ -261,12 +263,13 @@ for _path in sorted(Path(__file__).parent.glob("breaches_*.py")):
 @contextmanager
 def breached(where, old, new):
     """Every caller gets the altered function, however it was imported."""
-    package = "refimpl." if where.startswith("solar.") else "refimpl.plain."
+    packages = {"solar": "refimpl.", "definitions": "refimpl_validation."}
+    package = packages.get(where.partition(".")[0], "refimpl.plain.")
     module, _, name = (package + where).rpartition(".")
     function = getattr(import_module(module), name)
     source, code, made = inspect.getsource(function), function.__code__, {}
     assert old in source, f"{where} no longer reads {old!r}: bring its breach up to date"
-    exec(source.replace(old, new), function.__globals__, made)
+    exec(source[source.index("def ") :].replace(old, new), function.__globals__, made)
     function.__code__ = made[name].__code__
     try:
         yield

@@ -15,6 +15,13 @@ BREACHES = {
         )
     ],
     "no-admissible-thresholds": [("threshold.score", "return np.inf", "return 1e300")],
+    "thresholds-from-all-rows": [
+        (
+            "definitions.threshold_options.select_orders",
+            "models[best]",
+            "models[best]._replace(start=series.first_row(widest))",
+        )
+    ],
     "equal-changes-are-tied": [_UNTIED],
     "equal-sums-are-tied": [_UNTIED],
     "margin-of-a-small-value": [("series.variable_values", "np.nanmedian(size)", "0")],

@@ -96,7 +96,8 @@ MCLEOD_LI = Operation(
     definition="""McLeod and Li (1983). Fit the lags 1 to p by least squares, and square the n
     residuals. At p = 0 the residuals are the series, less its mean if there is an intercept. Take
     the Ljung-Box test of the squares as in diagnostics.autocorrelations, with no fitted parameters.
-    A null order is chosen as in linearity.polynomial_test, but may be 0.""",
+    A null order is chosen as in linearity.polynomial_test, but may be 0. It needs 2p + 3 values,
+    with an intercept or without.""",
     covers=["mcleod_li_test"],
     inputs={
         **_INPUTS,

@@ -89,7 +89,8 @@ FORECAST = Operation(
     transform is undone. Its centre is the path with no errors, and its variance is σ² times the
     running sum of the squared responses to one shock, with the differences undone, where σ² is
     corrected for degrees of freedom. The outputs are then the mean and the quantiles of that normal
-    variable transformed back.""",
+    variable transformed back. Not binding: a Box-Cox mean leaves out the normal's tails beyond 12
+    deviations, which shows only at a λ near 0 and a deviation above about 10.""",
     covers=["Prepared.fit", "Prepared.select", "PreparedResult.forecast"],
     inputs={
         "y": parts.SERIES,
@@ -97,7 +98,7 @@ FORECAST = Operation(
         "power": Input('λ for "box-cox", at least 0; null estimates it.', default=None),
         "seasonal_difference": Input("Its lag; 0 for none.", "int", default=0),
         "difference": Input("How many times.", "int", default=0),
-        "seasonal_means": Input("The rows in a cycle; 0 for none.", "int", default=0),
+        "seasonal_means": Input("The rows in a cycle, from 2; 0 for none.", "int", default=0),
         "max_order": Input("The autoregression's order, or the highest tried.", "int", default=1),
         "select": Input("Whether BIC chooses the order.", "bool", default=False),
         "steps": parts.STEPS,

@@ -119,7 +119,8 @@ def smooth_series(rng: np.random.Generator, rows: int, given: Values) -> Vector:
         state = source[t - delay] - (source[t - delay - momentum] if momentum else 0)
         state = (state - 0.3 * located) / (1 + 0.5 * (z is None))
         turn = np.tanh(1.5 * state) if form == "logistic" else 1 - 2 * np.exp(-0.5 * state**2)
-        y[t] -= turn * (0.8 * y[t - lag] + shift)
+        # Rounded, as the recursion can magnify the last bit of exp, in which processors differ.
+        y[t] -= round(turn, 6) * (0.8 * y[t - lag] + shift)
     return y
 
 

@@ -88,7 +88,8 @@ LINEAR = Operation(
     (X'X)⁻¹ x[t]. The covariance is the sum over the rows of the Kronecker product of W[t] and
     a[t] a[t]'. W[t] is the residuals' cross-products over n - m ("classical"), e[t] e[t]' ("hc0"),
     that times n / (n - m) ("hc1"), or that over (1 - x[t]' a[t])² ("robust", which is HC3). Tests
-    are by t on n - m degrees of freedom.""",
+    are by t on n - m degrees of freedom. Not binding: "robust" refuses a row of leverage 1, and the
+    forecast a hole in the last rows, back to the longest lag, even one that it does not read.""",
     covers=["AR.fit", "VAR.fit"],
     inputs={
         "y": _WITH_HOLES,
@@ -141,10 +142,12 @@ REGRESSION = Operation(
     name="threshold.regression",
     method=threshold.METHOD,
     definition="""threshold.fit, with the trend, the holes and the covariances of var.regression. A
-    row is also left out where its z or its exog is missing. The common coefficients come first: the
-    trend's, then the lags', each with all series. Each regime's own follow. For "regime", W[t] is
-    the covariance of the row's regime, as in threshold.fit, and a regime's own coefficients are
-    tested on its rows less their number. The forecast is the naive one of threshold.forecast.""",
+    row needs every lag in use, also those that its own regime lacks, and its z and its exog. A
+    column of weight 0 is not read for z. The common coefficients come first: the trend's, then the
+    lags', each with all series. Each regime's own follow. For "regime", W[t] is the covariance of
+    the row's regime, as in threshold.fit, and a regime's own coefficients are tested on its rows
+    less their number. The forecast is the naive one of threshold.forecast. Not binding: a common
+    lag that only some regimes have is refused, as is a model whose coefficients are all common.""",
     covers=["TAR.fit", "TVAR.fit"],
     inputs={
         **threshold.FIT_INPUTS,
@@ -209,7 +212,7 @@ SELECT_ORDERS = Operation(
     admissible, the score has L in place of the log determinant, and each regime after the first
     adds the k (k + 1) / 2 parameters of a covariance of k series. The score is infinite where no
     thresholds are admissible, no coefficient changes with the regime, or the covariance of several
-    series is singular.""",
+    series is singular. Not binding: a common lag beyond the largest order is refused.""",
     covers=["TAR.select", "TVAR.select"],
     inputs={
         **shared.VARIABLE_INPUTS,

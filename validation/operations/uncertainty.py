@@ -55,7 +55,7 @@ REGIME_FORECAST: Operation = Operation(
     pool's variance over m. For a uniform u, take row floor(m u), from 0, of the pool sorted by its
     first series, and let f = m u - floor(m u). A series in which that row has rank r, from 0, gets
     the error Q((r + f) / m). So the first series gets Q(u). Not binding: with several series, the
-    order of equal residuals.""",
+    order of equal residuals, and a uniform at which r + f is 0.""",
     covers=["TARResult.forecast", "TVARResult.forecast"],
     inputs={
         **{

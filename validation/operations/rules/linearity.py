@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from refimpl.plain.linear import yule_walker_scores
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
 from refimpl_validation.operations.linearity import MCLEOD_LI, POLYNOMIAL
@@ -14,6 +15,28 @@ from refimpl_validation.rules import rule
 def longest_default_order(rng: Generator) -> Values:
     """The default order is searched up to 10 log10 N, rounded down: to 26 for 450 values."""
     return {"y": samples.arma(rng, 450, (*np.zeros(25), 0.85))}
+
+
+@rule(POLYNOMIAL, MCLEOD_LI)
+def default_order_of_zero(rng: Generator) -> Values:
+    """Where 0 is the best order, McLeod and Li's test takes it, and the others take 1."""
+    while True:
+        y = rng.standard_normal(60)
+        scores = yule_walker_scores(y, 17, "constant", "aic")
+        if scores[0] < min(scores[2:]) < scores[1]:
+            return {"y": y}
+
+
+@rule(POLYNOMIAL, MCLEOD_LI)
+def default_order_about_the_mean(rng: Generator) -> Values:
+    """The default order is chosen about the mean, even for a test without an intercept."""
+    return {"y": 25 + samples.arma(rng, 300, (0, 0, 0.8)), "trend": "none"}
+
+
+@rule(MCLEOD_LI)
+def default_lags_of_a_short_series(rng: Generator) -> Values:
+    """The default last lag is below n: 7 for 8 residuals, where 10 log10 n is 9."""
+    return {"y": rng.standard_normal(8), "order": 0}
 
 
 @rule(POLYNOMIAL, double_only=True)
@@ -49,3 +72,20 @@ def null_keeps_its_delay(rng: Generator) -> Values:
     y = 0.2 * rng.standard_normal(80) + 3 * (z > 0) + np.roll(z > 0.7, 1) + np.roll(z > -0.7, 1)
     options = {"delays": [0, 1], "null": 2, "alternative": 3}
     return {"y": y, "outside_series": z, "lags": [2], **options}
+
+
+@rule(OVER_DELAYS, ROBUST)
+def null_has_its_own_delay(rng: Generator) -> Values:
+    """A null of two regimes takes its own best delay, not the first or the alternative's."""
+    z = rng.permutation(120) / 120
+    y = 0.2 * rng.standard_normal(120) + 2 * np.roll(z > 0.5, 1) + 3 * (np.abs(z - 0.5) < 1 / 6)
+    options = {"delays": [0, 1], "null": 2, "alternative": 3, "trim": 0.2}
+    return {"y": y, "outside_series": z, "lags": [2], **options}
+
+
+@rule(OVER_DELAYS)
+def delay_without_thresholds(rng: Generator) -> Values:
+    """A delay is passed over where no threshold is admissible: here one leaves 9 rows of 40."""
+    z = np.r_[0, rng.permutation(39) < 9, 1]
+    options = {"delays": [0, 1], "trim": 0.25}
+    return {"y": rng.standard_normal(41), "outside_series": z, "lags": [1], **options}

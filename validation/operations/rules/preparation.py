@@ -27,3 +27,15 @@ def geometric_mean_of_the_remaining_rows(rng: Generator) -> Values:
 def no_negative_estimate(rng: Generator) -> Values:
     """The estimate of λ is at least 0, where the mean of a forecast exists."""
     return {"y": 1 / (4 + rng.standard_normal(200).clip(-3, 3)) ** 2, "transform": "box-cox"}
+
+
+@rule(FORECAST)
+def largest_estimate(rng: Generator) -> Values:
+    """The estimate of λ goes up to 2, and no further."""
+    return {"y": rng.uniform(size=200) ** 0.125, "transform": "box-cox"}
+
+
+@rule(FORECAST)
+def median_once_the_paths_are_back(rng: Generator) -> Values:
+    """The median of an even number of paths is midway between two in the units of y."""
+    return {"y": growing(rng, 60), "transform": "log", "indices": rng.integers(50, size=(4, 5))}

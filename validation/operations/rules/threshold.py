@@ -8,10 +8,13 @@ from numpy.random import Generator
 from refimpl.core.types import Vector
 from refimpl_validation import samples
 from refimpl_validation.operation import Values
-from refimpl_validation.operations import kernel_forecasts, threshold_options
+from refimpl_validation.operations import kernel_forecasts
 from refimpl_validation.operations.threshold import FIT, PROFILE, SEARCH, SELECT, VARIABLE
 from refimpl_validation.operations.threshold_inference import CONFIDENCE_SET, SUP_TEST, TSAY
+from refimpl_validation.operations.threshold_options import LINEAR, REGRESSION, SELECT_ORDERS
 from refimpl_validation.operations.threshold_paths import FORECAST, IMPULSE_RESPONSES, SIMULATE
+from refimpl_validation.operations.threshold_sup import OVER_DELAYS
+from refimpl_validation.operations.uncertainty import REGIME_FORECAST
 from refimpl_validation.rules import rule
 
 SEARCHES = (PROFILE, SEARCH, SELECT, CONFIDENCE_SET, SUP_TEST)
@@ -79,7 +82,7 @@ def margin_of_a_small_value(rng: Generator) -> Values:
     return {"y": y - 10.1, "momentum": 1}
 
 
-@rule(FIT, FORECAST, SIMULATE, double_only=True)
+@rule(FIT, REGRESSION, FORECAST, REGIME_FORECAST, SIMULATE, double_only=True)
 def change_tied_with_a_threshold(rng: Generator) -> Values:
     """A change that exceeds a given threshold by rounding alone is in the lower regime."""
     return {
@@ -172,15 +175,25 @@ def lags_in_use(rng: Generator) -> Values:
     return {"y": samples.nonlinear(rng, 60), "lags": [1, 2, 9], "orders": [2, 1]}
 
 
-@rule(PROFILE, SEARCH)
-def first_step_has_every_lag(rng: Generator) -> Values:
-    """The sequential search's first step gives both of its regimes every lag in use."""
+def _broken_in_the_second_lag(rng: Generator) -> Values:
     z, y = rng.permutation(90) / 90, 0.1 * rng.standard_normal(90)
     # Only the second lag shows the break at 0.5. Without it, the step at 0.6 seems the best.
     for t in range(2, 90):
         y[t] += (0.95 if z[t] > 0.5 else -0.95) * y[t - 2] + 0.3 * (z[t] > 0.6) - 0.12
-    options = {"orders": [1, 1, 2], "regimes": 3, "search": "sequential", "trim": 0.25}
+    options = {"regimes": 3, "search": "sequential", "trim": 0.25}
     return {"y": y, "outside_series": z, "delay": 0, "lags": [1, 2], **options}
+
+
+@rule(PROFILE, SEARCH)
+def first_step_has_every_lag(rng: Generator) -> Values:
+    """The sequential search's first step gives both of its regimes every lag in use."""
+    return {**_broken_in_the_second_lag(rng), "orders": [1, 1, 2]}
+
+
+@rule(SELECT_ORDERS)
+def first_step_has_the_largest_order(rng: Generator) -> Values:
+    """Each combination is searched in turn, from two regimes that have its largest order."""
+    return {**_broken_in_the_second_lag(rng), "orders": [1, 2]}
 
 
 @rule(SELECT)
@@ -221,7 +234,7 @@ def start_at_full_rank(rng: Generator) -> Values:
     return {"y": y, "lags": [1]}
 
 
-@rule(SUP_TEST, double_only=True)
+@rule(SUP_TEST, OVER_DELAYS, double_only=True)
 def exploding_replicates(rng: Generator) -> Values:
     """A bootstrap series over 1,000 observed ranges from the observed mean is left out."""
     # The root is 1.25. The data stay small because their first value offsets all later errors.
@@ -237,11 +250,12 @@ def exploding_replicates(rng: Generator) -> Values:
         "y": y,
         "lags": [1],
         "outside_series": rng.standard_normal(rows + 1),
+        "delays": [1],
         "indices": indices,
     }
 
 
-@rule(threshold_options.LINEAR, threshold_options.REGRESSION)
+@rule(LINEAR, REGRESSION)
 def time_runs_through_holes(rng: Generator) -> Values:
     """Time is 1 at the first row of y, and counts the rows that lags and holes leave out."""
     y = samples.nonlinear(rng, 60)
@@ -249,16 +263,24 @@ def time_runs_through_holes(rng: Generator) -> Values:
     return {"y": y, "lags": [1, 2], "trend": "linear", "thresholds": [np.nanmedian(y)]}
 
 
-@rule(threshold_options.SELECT_ORDERS)
+@rule(SELECT_ORDERS)
 def singular_covariance(rng: Generator) -> Values:
     """Orders that fit a mix of the series exactly score infinity."""
     y = samples.nonlinear(rng, 62)[:, 0]
     return {"y": np.column_stack([y[2:], y[:-2]]), "orders": [1, 2], "trim": 0.4}
 
 
-@rule(threshold_options.SELECT_ORDERS)
+@rule(SELECT_ORDERS)
 def regime_without_variance(rng: Generator) -> Values:
     """Under the likelihood, a regime that is fitted exactly is not admissible."""
     z = rng.permutation(60) / 60
     y = np.where(z < 0.3, 0.7, rng.standard_normal(60))
     return {"y": y, "outside_series": z, "delay": 0, "orders": [1], "objective": "likelihood"}
+
+
+@rule(SELECT_ORDERS)
+def thresholds_from_all_rows(rng: Generator) -> Values:
+    """The chosen orders are searched again on all their rows, where an early z is the threshold."""
+    z = np.r_[1, 1, 0.5, rng.permutation(90) / 89]
+    y = rng.standard_normal(93) + 20 * (z > 0.5)
+    return {"y": y, "outside_series": z, "delay": 0, "orders": [1, 9], "criterion": "bic"}
