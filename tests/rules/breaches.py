@@ -139,6 +139,7 @@ BREACHES = {
         ("local.arranged_rows", " | (end == first) & (u == u.min())", "")
     ],
     "order-of-a-knot-formula": [_KNOT_BY_STEPS],
+    "pilot-of-a-test": [_KNOT_BY_STEPS],
     "order-of-a-component-knot-formula": [_KNOT_BY_STEPS],
     "no-interior-knots": [("backfitting.interior_knots", "max(0, ", "max(1, ")],
     "end-of-the-range": [_ENDS_OUTSIDE],

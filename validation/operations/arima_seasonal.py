@@ -142,7 +142,7 @@ SEASONAL_EVALUATE = Operation(
     definition="""As arima.evaluate, with y = mean + drift t + exog β + e for t from 1. e is
     differenced d times at lag 1 and D times at the period s. The AR polynomial is
     (1 - Σ φ[i] L^i)(1 - Σ Φ[j] L^(js)), and the MA polynomial (1 + Σ θ[i] L^i)(1 + Σ Θ[j] L^(js)).
-    At a hole y and exog are not read, and m is the number of other rows less d + Ds.
+    At a hole y and exog are finite but unused, and m is the number of other rows less d + Ds.
     For "css" a difference that reads a hole is a hole. Each unbroken stretch of differences takes
     its first p + Ps as given, and its earlier noise as zero. Otherwise a residual is the error of
     the best linear prediction from all earlier rows that are there, over the root of its variance
@@ -230,4 +230,4 @@ def holes_at_both_ends(rng: Generator) -> Values:
 @rule(SEASONAL_EVALUATE)
 def css_starts_again(rng: Generator) -> Values:
     """Under "css" each unbroken stretch takes its own first rows as given."""
-    return _with_holes(rng, [20, 22, 40], "css")
+    return _with_holes(rng, [20, 22, 40], "css", seasonal_differences=1)

@@ -89,8 +89,8 @@ def _spline_inputs(rng: np.random.Generator, difficulty: str) -> Values:
 SPLINE_BANDS = Operation(
     name="spline.robust_bands",
     method=_METHOD,
-    definition="""Ours, for a fit with k knots. Take the B-splines of its degree, or cubic ones if
-    that is lower, on 2k + 2 knots at quantiles, of which those that coincide count once. Fit
+    definition="""Ours, for a fit with k knots. Take the B-splines of degree max(degree, 3)
+    on 2k + 2 knots at quantiles, of which those that coincide count once. Fit
     spline.joint with them, or least squares for an ar_order of 0. With J the derivatives of the
     white noise w by the spline and the AR coefficients β and φ, regress w - J (β, 0) on -J, which
     gives β again. A function's value is Σ l[t] y[t] in that regression, and its limits follow as in

@@ -89,12 +89,13 @@ FIT = Operation(
     into 10 runs of rows, the first n mod 10 of them longer by one. Let a and b be the errors of the
     regression and of the fit on each run, when refitted without it, with the same columns and the
     same n λ. Then α is Σ a (a - b) / Σ (a - b)², put into [0, 1]; it is 0 for the linear model.
-    Untempered, the mean is m.
+    Untempered, the mean is m, and α is still given.
 
     The robust bands are normal ones around a second fit, whose λ is min(λ, 1) / 300, or the first
-    fit's least grid point if that is greater. Its covariance is B J' D J B. J has the filtered
-    design and the q lagged errors, B is the inverse of J'J plus the penalty, and D has each squared
-    residual of m over (1 - h)², where h is the row's r'A⁻¹r or 0.75, whichever is less.
+    fit's least grid point if that is greater. It has its own AR. Its covariance is B J' D J B. J
+    has the filtered design and the q lagged errors, B is the inverse of J'J plus the penalty, and D
+    has each squared residual of m over (1 - h)², where h is the row's r'A⁻¹r or 0.75, whichever is
+    less.
 
     Not binding: where the linear model leaves at most 1e-9 of the norm of y less its mean, λ is
     infinite; α where the rows outside a run leave a coefficient open; the AR has settled once no
@@ -116,7 +117,7 @@ FIT = Operation(
         "standard_errors": Output("Of the functions, (point, term).", 2, FIXED_POINT),
         "lower": Output("Of the robust bands, (point, term).", 2, FIXED_POINT),
         "upper": Output("Likewise.", 2, FIXED_POINT),
-        "resid": Output("y less the one-step mean, after the AR filter.", 1, FIXED_POINT),
+        "resid": Output("y less the unfiltered rows' mean, then AR filtered.", 1, FIXED_POINT),
     },
     reference=_fit,
     generate=_fit_inputs,
@@ -180,7 +181,8 @@ FORECAST = Operation(
     penalised.fit's one-step mean, and the bootstrap draws from its resid. AR errors continue from
     the last values of y less that mean; they are for one series, and naive or bootstrap forecasts.
     A multistage or direct refit is a whole new fit: it has its own means, scales, knots and
-    tempering, and chooses λ again unless λ is given.""",
+    tempering, and chooses λ again unless λ is given. Clipping moves u in the row of the design, so
+    the papers' form plays no part.""",
     covers=["FCAR.fit", "VFCAR.fit", "PenalisedResult.forecast"],
     inputs={
         **_MODEL,

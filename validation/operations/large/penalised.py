@@ -34,7 +34,8 @@ FORECAST = Sizes(
         "reach": at(rows=601, longest_lag=257, delay=67, momentum=LAGS, smoothing=0.5),
         "paths": at(rows=101, series=2, lags=1, exog=1, paths=PATHS, steps=3, outside="discard"),
         "steps": at(rows=301, exog=1, paths=9, steps=STEPS),
-        "ar-order": at(rows=601, lags=1, ar_order=21, smoothing=0.5),
+        # The AR could stand in for a lag within its reach, and would then take long to settle.
+        "ar-order": at(rows=601, lags=1, longest_lag=67, ar_order=21, smoothing=0.5),
         "multistage": at(rows=151, lags=1, exog=1, steps=67, method="multistage"),
         "direct": at(rows=301, lags=1, steps=67, method="direct"),
     },

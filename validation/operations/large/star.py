@@ -47,7 +47,7 @@ EVALUATE = Sizes(
         "exog": at(rows=301, exog=11, outside_series=True, form="exponential"),
         "exog-lags": at(rows=301, exog=1, exog_lags=21, trend="common"),
         "reach": at(rows=601, longest_lag=257, delay=67, momentum=LAGS, form="expar"),
-        "paths": at(rows=101, paths=PATHS, steps=3, outside="discard"),
+        "paths": at(rows=301, paths=PATHS, steps=3, outside="discard"),
         "steps": at(rows=301, exog=1, paths=9, steps=STEPS),
     },
 )

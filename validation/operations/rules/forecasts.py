@@ -4,7 +4,14 @@ import numpy as np
 from numpy.random import Generator
 
 from refimpl_validation.operation import Values
-from refimpl_validation.operations import kernel_forecasts, spline, threshold_paths, transfer
+from refimpl_validation.operations import (
+    kernel_forecasts,
+    penalised,
+    spline,
+    star,
+    threshold_paths,
+    transfer,
+)
 from refimpl_validation.operations.large import kinds
 from refimpl_validation.rules import rule
 
@@ -13,8 +20,8 @@ _KERNELS = (
     kernel_forecasts.VECTOR_FORECAST,
     kernel_forecasts.BACKFITTED_FORECAST,
 )
-_REFITTED = (*_KERNELS, kernel_forecasts.ARRANGED_FORECAST)
-_ALL = (*_REFITTED, spline.SPLINE_FORECAST)
+_REFITTED = (*_KERNELS, kernel_forecasts.ARRANGED_FORECAST, penalised.FORECAST)
+_ALL = (*_REFITTED, spline.SPLINE_FORECAST, star.EVALUATE)
 
 
 def ending_with(rng: Generator, *last: float) -> Values:

@@ -44,3 +44,20 @@ def band_knots_coincide(rng: Generator) -> Values:
     u = np.r_[np.zeros(60), rng.uniform(-1, 0, 30), rng.uniform(0, 1, 30)]
     y, x = rng.standard_normal((2, len(u)))
     return {"response": y, "regressors": x, "functional_variable": u, "points": [-0.3, 0.1]}
+
+
+@rule(KERNEL_BANDS, SPLINE_BANDS)
+def band_in_small_units(rng: Generator) -> Values:
+    """Each column is scaled before the rank is judged, so a term in units of 1e-10 has a band."""
+    y, u = rng.uniform(-1, 1, (2, 120))
+    x = rng.standard_normal((120, 2)) * [1, 1e-10]
+    return {"response": y, "regressors": x, "functional_variable": u, "points": [-0.3, 0.1]}
+
+
+@rule(SPLINE_BANDS)
+def band_where_a_term_is_zero(rng: Generator) -> Values:
+    """Where a regressor is zero throughout, its function is open, and the band infinite."""
+    y, u = rng.uniform(-1, 1, (2, 200))
+    x = rng.standard_normal((200, 2))
+    x[u > 0, 1] = 0
+    return {"response": y, "regressors": x, "functional_variable": u, "points": [-0.5, 0.9]}

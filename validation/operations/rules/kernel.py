@@ -6,6 +6,7 @@ from numpy.random import Generator
 from refimpl.core.types import Vector
 from refimpl_validation.operation import Values
 from refimpl_validation.operations import kernel_forecasts, kernel_parts, kernel_selection
+from refimpl_validation.operations.functional_robust import WILD_CONSTANCY_TEST
 from refimpl_validation.operations.kernel import ARRANGED_FIT, CONSTANCY_TEST, LOCAL_FIT, VECTOR_FIT
 from refimpl_validation.operations.kernel_backfitting import (
     BACKFITTED_FIT,
@@ -203,6 +204,13 @@ def _around_the_knots(rng: Generator, rows: int, count: int) -> Vector:
 def order_of_a_knot_formula(rng: Generator) -> Values:
     """A knot is a + (b - a) * J / (N + 1), evaluated in that order; a row on it goes up."""
     return _smoothing_over(rng, _around_the_knots(rng, 200, 19))
+
+
+@rule(CONSTANCY_TEST, WILD_CONSTANCY_TEST, double_only=True)
+def pilot_of_a_test(rng: Generator) -> Values:
+    """A test's pilot has the knots of backfit.pilot, and a row on a knot goes up."""
+    y = np.r_[0, _around_the_knots(rng, 200, 19), 0]
+    return {"y": y, "lags": [1, 2], "delay": 1, "estimator": "backfitted"}
 
 
 @rule(ADDITIVE_PILOT, ADDITIVE, double_only=True)

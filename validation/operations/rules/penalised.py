@@ -75,6 +75,14 @@ def regressor_far_from_zero(rng: Generator) -> Values:
 
 
 @rule(FIT)
+def range_that_ends_at_zero(rng: Generator) -> Values:
+    """The papers' form holds also where zero is the least value of a regressor, as of rainfall."""
+    sample = _own_term(rng, 0.5)
+    sample["regressors"][:, 1] = np.maximum(sample["regressors"][:, 1], 0)
+    return sample
+
+
+@rule(FIT)
 def share_of_at_most_one(rng: Generator) -> Values:
     """α is at most 1, though an oversmoothed curve's departure would bear out more."""
     return {**_sample(rng, np.sin(3 * np.linspace(-1, 1, 120)), 0.05), "smoothing": 1.0}
@@ -111,9 +119,3 @@ def clipped(rng: Generator) -> Values:
 def extrapolated(rng: Generator) -> Values:
     """Under "extrapolate" the functions are taken at u itself, beyond the sample's range."""
     return {**ending_with(rng, 1.1), "smoothing": 0.01, "outside": "extrapolate", "steps": 1}
-
-
-@rule(FORECAST)
-def range_of_a_direct_step(rng: Generator) -> Values:
-    """A direct step is outside by the range of its own sample, which lacks the last rows."""
-    return {**ending_with(rng, 1.5, 1.25), "method": "direct"}
