@@ -38,4 +38,10 @@ BEHIND = {
         "The log likelihood is 2.05, the difference of two terms near 160, which costs two "
         "digits. R's rounding errors happen to cancel.",
     ),
+    "threshold.fit/tsdyn-rivers-lags1-regimes3": Behind(
+        ("correlation_pvalues",),
+        13,
+        "The p-value is 3e-7, so far in the tail that it magnifies the correlation's relative "
+        "error 30 times. The correlation is off by 4 units in its last place, and R's by 1.",
+    ),
 }
