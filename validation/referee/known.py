@@ -26,6 +26,12 @@ BEHIND = {
         "Collinearity costs three digits, and the smallest elements up to two more. R's rounding "
         "is lucky for this order of the rows: in shuffled orders it has no more digits than ours.",
     ),
+    "spline.fit/flow-2-2": Behind(
+        ("pvalues",),
+        12,
+        "With the Nehalem kernels a t ratio is off by 2e-14 of itself, which its p-value of 0.03 "
+        "magnifies five times.",
+    ),
     "backfit.fit/gap": Behind(
         ("standard_errors",),
         12,
