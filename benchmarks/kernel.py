@@ -26,7 +26,8 @@ def local_linear() -> Row:
     }
     return speed_up(
         "Local linear at every row (n = 2,000, 4 lags), times as fast as `tvOLS`",
-        ours=seconds(lambda: ri.FCAR(y, lags=4).fit_local_linear(bandwidth=1.5)),
+        # A local fit solves its rows only when they are asked for.
+        ours=seconds(lambda: ri.FCAR(y, lags=4).fit_local_linear(bandwidth=1.5).resid),
         theirs=r_seconds("kernel_tvols_residuals", inputs, packages=["tvReg"]),
         at_least=3,
     )
