@@ -3,6 +3,7 @@
 Each run is a process of its own, timed by the CPU with its start-up. Needs git.
 """
 
+import os
 import re
 import resource
 import subprocess
@@ -42,6 +43,8 @@ def select(folder: Path, rows: int, flags: str = "") -> tuple[float, float, floa
 
 
 def main() -> None:
+    # An idle BLAS thread spins, which the CPU's clock would count as work.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
         then, now = Path(first), Path(second)
         root = Path(__file__).parent.parent

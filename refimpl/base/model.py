@@ -74,8 +74,8 @@ class Model:
         if len(self.data) < 3:
             raise RefimplError(f"the series is too short: it has {len(self.data)} observations")
         check_time_order(self.data.index)
-        for name, column in self.data.items():
-            check_varies(column.dropna().to_numpy(), f"the series {name!r}")
+        for name, column in zip(self.data.columns, self.values.T, strict=True):
+            check_varies(column[~np.isnan(column)], f"the series {name!r}")
         for name, frame in self.outside_series.items():
             for column in frame.to_numpy().T:
                 check_magnitude(column[~np.isnan(column)], name)

@@ -108,17 +108,17 @@ class SplineBasis:
 def _cox_de_boor(x: Vector, interior: Vector, boundary: Vector, degree: int) -> Matrix:
     """``plain.bases.bsplines``, for only those that are not zero on each point's interval."""
     knots = np.concatenate([[boundary[0]] * (degree + 1), interior, [boundary[1]] * (degree + 1)])
-    interval = degree + np.searchsorted(interior, x, side="right")[:, None]
-    active = np.ones((len(x), 1))
+    interval = degree + np.searchsorted(interior, x, side="right")
+    active = np.ones((1, len(x)))  # (B-spline, point), so that the long axis is the contiguous one.
     for order in range(1, degree + 1):
-        first = interval - order + 1 + np.arange(order)
+        first = interval - order + 1 + np.arange(order)[:, None]
         left, right = knots[first], knots[first + order]
         share = active / (right - left)
-        active = np.zeros((len(x), order + 1))
-        active[:, :-1] += share * (right - x[:, None])
-        active[:, 1:] += share * (x[:, None] - left)
+        active = np.zeros((order + 1, len(x)))
+        active[:-1] += share * (right - x)
+        active[1:] += share * (x - left)
     basis = np.zeros((len(x), len(interior) + degree + 1))
-    np.put_along_axis(basis, interval - degree + np.arange(degree + 1), active, axis=1)
+    basis[np.arange(len(x)), interval - degree + np.arange(degree + 1)[:, None]] = active
     return basis
 
 

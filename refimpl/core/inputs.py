@@ -1,5 +1,6 @@
 """Turn what a caller passes into checked float64 copies."""
 
+from collections import Counter
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
@@ -53,9 +54,9 @@ def as_frame(data: Data, name: str, *, holes: bool = False) -> pd.DataFrame:
     columns: Any
     if isinstance(data, pd.DataFrame):
         columns = data.columns
-        texts = pd.Index([str(column) for column in columns])
-        if texts.has_duplicates:
-            raise RefimplError(f"{name} has two columns called {texts[texts.duplicated()][0]!r}")
+        for text, count in Counter(map(str, columns)).items():
+            if count > 1:
+                raise RefimplError(f"{name} has two columns called {text!r}")
     elif isinstance(data, pd.Series) and data.name is not None:
         columns = pd.Index([data.name], tupleize_cols=False)
     elif values.shape[1] == 1:
@@ -82,12 +83,13 @@ def aligned(holes: bool = False, /, **series: Data) -> dict[str, pd.DataFrame]:
                 f"the indexes of {leader} and {name} disagree. Align them, or pass plain arrays "
                 "to pair the rows by position"
             )
-    return {name: frame.set_axis(index) for name, frame in frames.items()}
+        frame.index = index
+    return frames
 
 
 def same_labels(first: pd.Index, second: pd.Index) -> bool:
     """Whether two indexes name the same rows. One instant in two time zones is one label."""
-    return bool(_common_form(first).equals(_common_form(second)))
+    return first is second or bool(_common_form(first).equals(_common_form(second)))
 
 
 def refuse_missing(values: Array, name: str, labels: pd.Index | None, advice: str = "") -> None:

@@ -71,7 +71,7 @@ class Autoregression(Model):
         return self.memory
 
     def _best_order(self, scores: Vector, criterion: str) -> tuple[Self, pd.DataFrame]:
-        table = pd.DataFrame({criterion: scores}).rename_axis("lags")
+        table = pd.DataFrame({criterion: scores}, index=pd.RangeIndex(len(scores), name="lags"))
         order = int(np.argmin(scores))
         return type(self)(self.data, order, trend=self.trend, missing=self.missing), table
 

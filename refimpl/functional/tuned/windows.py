@@ -16,7 +16,7 @@ from refimpl.core.least_squares import pseudo_inverse
 from refimpl.core.types import Array, Integers, Mask, Matrix, Vector
 from refimpl.plain.regression import RANK_CUTOFF
 
-_BATCH_VALUES = 2**17
+_BATCH_VALUES = 2**16
 
 Weigh = Callable[[Integers, Integers], tuple[Matrix, Array]]
 """From windows and their rows: the weights (window, row), and the slopes' factors before them."""
