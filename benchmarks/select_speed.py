@@ -50,7 +50,8 @@ def main() -> None:
         root = Path(__file__).parent.parent
         archive = subprocess.check_output(["git", "archive", RELEASE, "refimpl"], cwd=root)
         subprocess.run(["tar", "-x"], input=archive, cwd=then, check=True)
-        theirs, ours = select(then, ROWS)[0], select(now, ROWS, RELEASED_MODELS)[0]
+        pairs = [(select(then, ROWS)[0], select(now, ROWS, RELEASED_MODELS)[0]) for _ in range(3)]
+        theirs, ours = map(min, zip(*pairs, strict=True))
         few, (many, stated, taken) = select(now, FEW_ROWS)[0], select(now, 10 * FEW_ROWS)
     what = f"`select` with the first release's models, {ROWS:,} rows, against that release"
     growth = f"`select` by default, {10 * FEW_ROWS:,} rows over {FEW_ROWS}"

@@ -132,6 +132,8 @@ def _common_form(index: pd.Index) -> pd.Index:
 
 def _to_floats(data: Any, name: str) -> Array:
     if isinstance(data, pd.DataFrame) and data.shape[1]:
+        if (whole := data.to_numpy()).dtype == np.float64:
+            return np.array(whole, order="C")
         return np.column_stack(
             [_to_floats(column, f"column {label!r} of {name}") for label, column in data.items()]
         )
