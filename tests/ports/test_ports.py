@@ -85,6 +85,14 @@ def test_large_cases_pass_what_is_right_and_catch_the_slips_of_size(operation):
     assert not [str(port) for port in own if not first_catch(port, cases)]
 
 
+def test_a_long_series_far_from_zero_passes_lapacks_qr_and_fails_the_normal_equations():
+    # Sums of nearly equal terms round the same way throughout, most of all on these data.
+    cases = cases_of("threshold.fit", 2, patterns="/large/level")
+    assert_no_alarm(HOUSEHOLDER, cases)
+    (wrong,) = (port for port in OF_SIZE if str(port) == "threshold.fit:normal-equations-when-long")
+    assert first_catch(wrong, cases)
+
+
 def test_the_sample_meets_every_kind_and_every_operation_has_a_wrong_port():
     sampled = {port.slip for port in wrong_ports() if port.operation in SAMPLED}
     assert all(sampled & slips.keys() for slips in KINDS.values())

@@ -186,7 +186,7 @@ class Problem:
         usual = np.maximum(usual, profile.scaled(NEGLIGIBLE.get(name, 0.0)))
         cap = np.maximum(usual, profile.scaled(WIDEST) * np.where(scale > 0, scale, 1.0))
         rows = max((len(each) for each in self.inputs.values() if np.ndim(each)), default=0)
-        safety = SAFETY * max(rows / SAFE_ROWS, 1) ** 0.5
+        safety = SAFETY * max(rows / SAFE_ROWS, 1)
         worse = np.clip(safety * change, usual, cap)
         # A one-sided tolerance excuses a weaker optimiser than ours. Here ours is the truth.
         better = np.maximum(worse, profile.scaled(BETTER) * scale)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 # unit, which grows with the length of its sums. A hundred covers the catalogue's few hundred
 # rows. Normal equations lose a further factor of the condition number, 1e4 on the graded cases.
 SAFETY = 100.0
-# Past so many rows it grows with their root, as the rounding of a sum does.
+# Past so many rows it grows in proportion: in a sum of nearly equal terms the roundings do not
+# cancel. On 70,001 rows far from zero LAPACK's QR needs up to 1e4, and normal equations over 1e7.
 SAFE_ROWS = 365
 # The largest response to four random directions is seldom far below the typical one.
 TRIALS = 4
