@@ -1,6 +1,5 @@
 """Turn what a caller passes into checked float64 copies."""
 
-from collections import Counter
 from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
@@ -54,9 +53,9 @@ def as_frame(data: Data, name: str, *, holes: bool = False) -> pd.DataFrame:
     columns: Any
     if isinstance(data, pd.DataFrame):
         columns = data.columns
-        for text, count in Counter(map(str, columns)).items():
-            if count > 1:
-                raise RefimplError(f"{name} has two columns called {text!r}")
+        texts = pd.Index([str(column) for column in columns])
+        if texts.has_duplicates:
+            raise RefimplError(f"{name} has two columns called {texts[texts.duplicated()][0]!r}")
     elif isinstance(data, pd.Series) and data.name is not None:
         columns = pd.Index([data.name], tupleize_cols=False)
     elif values.shape[1] == 1:
@@ -132,8 +131,6 @@ def _common_form(index: pd.Index) -> pd.Index:
 
 def _to_floats(data: Any, name: str) -> Array:
     if isinstance(data, pd.DataFrame) and data.shape[1]:
-        if (whole := data.to_numpy()).dtype == np.float64:
-            return np.array(whole, order="C")
         return np.column_stack(
             [_to_floats(column, f"column {label!r} of {name}") for label, column in data.items()]
         )

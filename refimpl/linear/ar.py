@@ -82,14 +82,13 @@ class AR(Autoregression):
     def _result(
         self, method: str, params: Vector, bse: Vector, resid: Vector, variance: float, df: float
     ) -> "ARResult":
-        names = pd.Index(self.names)
         return ARResult(
             model=self,
             method=method,
             resid=self.label(resid),
-            params=pd.Series(params, index=names),
-            bse=pd.Series(bse, index=names),
-            pvalues=pd.Series(two_sided_pvalues(params, bse, df), index=names),
+            params=pd.Series(params, index=self.names),
+            bse=pd.Series(bse, index=self.names),
+            pvalues=pd.Series(two_sided_pvalues(params, bse, df), index=self.names),
             sigma2=variance,
         )
 
