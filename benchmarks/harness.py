@@ -1,14 +1,21 @@
 """Time things side by side in one run, and hold each ratio against its target."""
 
+import os
+import subprocess
+import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from refimpl_validation.r import bridge
+
+ROOT, RELEASE = Path(__file__).resolve().parents[1], "a2e92cc"
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,20 @@ def r_seconds(
     with threadpool_limits(1):
         timing = bridge.call("bridge_time", {".name": function, ".repeats": repeats, **inputs})
     return float(timing["seconds"][0])
+
+
+def one_thread() -> None:
+    """For child processes and for tsecon, which ``threadpool_limits`` does not reach."""
+    os.environ.update(RAYON_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+
+@contextmanager
+def first_release() -> Iterator[Path]:
+    """A temporary folder that holds the package of release 0.1.0, from the clone's history."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE, "refimpl"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        yield Path(folder)
 
 
 def peak_megabytes(work: Callable[[], object]) -> float:

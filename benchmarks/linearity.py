@@ -4,22 +4,19 @@ Run it in a clone, from whose history it takes the release.
 """
 
 import json
-import os
 import subprocess
 import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import Row, peak_megabytes, report, seconds, speed_up
+from harness import ROOT, Row, first_release, one_thread, peak_megabytes, report, seconds, speed_up
 
 import refimpl as ri
 from refimpl.core.types import Vector
 from refimpl_validation import samples
 
-ROOT, RELEASE = Path(__file__).resolve().parents[1], "a2e92cc"
 # Both versions are timed by this program, each in the folder that holds it.
 TIMED = """
 import json, sys, timeit
@@ -42,10 +39,8 @@ def timed_in(folder: Path, y: Vector) -> tuple[float, Vector]:
 
 
 def against_the_release(y: Vector) -> list[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "refimpl"], cwd=ROOT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        theirs, expected = timed_in(Path(folder), y)
+    with first_release() as folder:
+        theirs, expected = timed_in(folder, y)
     ours, replicates = timed_in(ROOT, y)
     what = f"Residual-bootstrap sup-F, n = {len(y):,}"
     difference = float(np.abs(replicates / expected - 1).max())
@@ -62,7 +57,7 @@ def against_the_release(y: Vector) -> list[Row]:
 
 
 def main() -> None:
-    os.environ.update(RAYON_NUM_THREADS="1", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    one_thread()
     import tsecon
 
     y = samples.arma(np.random.default_rng(0), 50_000, (0.5, -0.2))

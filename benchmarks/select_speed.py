@@ -3,7 +3,6 @@
 Each run is a process of its own, timed by the CPU with its start-up. Needs git.
 """
 
-import os
 import re
 import resource
 import subprocess
@@ -12,11 +11,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from harness import Row, report, speed_up
+from harness import Row, first_release, one_thread, report, speed_up
 
 import refimpl as ri
 
-RELEASE = "a2e92cc"
 RELEASED_MODELS = "--model tar --model fcar --estimator spline --estimator local-linear"
 ROWS, FEW_ROWS = 2_000, 600
 
@@ -43,13 +41,9 @@ def select(folder: Path, rows: int, flags: str = "") -> tuple[float, float, floa
 
 
 def main() -> None:
-    # An idle BLAS thread spins, which the CPU's clock would count as work.
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
-        then, now = Path(first), Path(second)
-        root = Path(__file__).parent.parent
-        archive = subprocess.check_output(["git", "archive", RELEASE, "refimpl"], cwd=root)
-        subprocess.run(["tar", "-x"], input=archive, cwd=then, check=True)
+    one_thread()  # An idle BLAS thread spins, which the CPU's clock would count as work.
+    with first_release() as then, tempfile.TemporaryDirectory() as folder:
+        now = Path(folder)
         pairs = [(select(then, ROWS)[0], select(now, ROWS, RELEASED_MODELS)[0]) for _ in range(3)]
         theirs, ours = map(min, zip(*pairs, strict=True))
         few, (many, stated, taken) = select(now, FEW_ROWS)[0], select(now, 10 * FEW_ROWS)

@@ -1,11 +1,10 @@
 """The threshold search at two lags: of two series beside tsDyn's, and of one beside tsecon's."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from harness import Row, peak_megabytes, r_seconds, report, seconds, speed_up
+from harness import Row, one_thread, peak_megabytes, r_seconds, report, seconds, speed_up
 
 import refimpl as ri
 from refimpl.core.types import Vector
@@ -38,7 +37,7 @@ def main() -> None:
 
 def beside_tsecon(y: Vector) -> list[Row]:
     """Each side checks the data, searches every candidate, and fits with standard errors."""
-    os.environ["RAYON_NUM_THREADS"] = "1"
+    one_thread()
     import tsecon
 
     def fit(n: int) -> ri.TARResult:
