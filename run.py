@@ -19,7 +19,10 @@ PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 # What each job installs, and what it then runs.
 JOBS = {
     "validate": (["-e", str(ROOT)], ["refimpl-validate"]),
-    "test": (["-e", f"{ROOT}[test]"], ["pytest", "--numprocesses=auto", "--maxprocesses=4"]),
+    "test": (
+        ["-e", f"{ROOT}[test]"],
+        ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"],
+    ),
     "tox": (["tox>=4.21"], ["tox"]),
 }
 
