@@ -19,10 +19,7 @@ PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 # What each job installs, and what it then runs.
 JOBS = {
     "validate": (["-e", str(ROOT)], ["refimpl-validate"]),
-    "test": (
-        ["-e", f"{ROOT}[test]"],
-        ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"],
-    ),
+    "test": (["-e", f"{ROOT}[test]"], ["pytest", "--numprocesses=auto", "--maxprocesses=4"]),
     "tox": (["tox>=4.21"], ["tox"]),
 }
 
